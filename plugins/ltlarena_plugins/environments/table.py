@@ -1,0 +1,69 @@
+from fractions import Fraction
+from typing import Any
+
+from ltlarena import FiniteGame, LtlarenaError, Moves, Player, RuleEnvironment, read_yaml
+
+_OWNERS = {"controller": Player.CONTROLLER, "adversary": Player.ADVERSARY}
+_KEYS = ("owner", "labels", "moves")
+
+
+class Table(RuleEnvironment):
+    """A game written out state by state in a YAML file. It starts in the first."""
+
+    path: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.path is None:
+            raise LtlarenaError("env=table needs a game. Give its file with env.path=FILE.")
+        self._rows = {str(name): row or {} for name, row in read_yaml(self.path).items()}
+        if not self._rows:
+            raise LtlarenaError(f"{self.path} lists no state.")
+        for name, row in self._rows.items():
+            if not isinstance(row, dict) or not set(row) <= set(_KEYS):
+                raise LtlarenaError(
+                    f"{self.path}: state {name} may have the keys {', '.join(_KEYS)} and no other."
+                )
+
+    def game(self) -> FiniteGame:
+        try:
+            return super().game()
+        except LtlarenaError as error:
+            raise type(error)(f"{self.path}: {error}") from error
+
+    def initial(self) -> str:
+        return next(iter(self._rows))
+
+    def owner(self, state: str) -> Player:
+        owner = str(self._rows[state].get("owner", "controller"))
+        if owner.lower() not in _OWNERS:
+            raise LtlarenaError(
+                f"State {state} belongs to {owner!r}, a third player. "
+                "Its owner must be controller or adversary."
+            )
+        return _OWNERS[owner.lower()]
+
+    def labels(self, state: str) -> list[str] | None:
+        labels = self._rows[state].get("labels", [])
+        if labels is None:
+            return None
+        return [str(label) for label in (labels if isinstance(labels, list) else [labels])]
+
+    def moves(self, state: str) -> Moves:
+        moves = self._rows[state].get("moves") or {}
+        if not isinstance(moves, dict):
+            raise LtlarenaError(f"In state {state}, moves must be lines `action: next state`.")
+        return {str(name): self._successors(state, name, to) for name, to in moves.items()}
+
+    def _successors(self, state: str, action: str, given: Any) -> dict[str, float]:
+        successors = {}
+        for target, weight in (given if isinstance(given, dict) else {str(given): 1}).items():
+            place = f"In state {state}, action {action!r}"
+            if str(target) not in self._rows:
+                raise LtlarenaError(f"{place} leads to {target!r}, which is not a listed state.")
+            try:
+                successors[str(target)] = float(Fraction(str(weight)))
+            except (ValueError, ZeroDivisionError):
+                raise LtlarenaError(
+                    f"{place}: {weight!r} is not a probability. Write it like 0.25 or 1/4."
+                ) from None
+        return successors

@@ -1,0 +1,1 @@
+"""Environments, and finite games as arrays."""

@@ -1,0 +1,138 @@
+"""The environment interface."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from array import array
+from collections.abc import Collection, Hashable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ltlarena.errors import LimitError, LtlarenaError, warn
+from ltlarena.games.finite import HALF_MOVE, FiniteGame
+from ltlarena.games.graph import Graph, Player
+from ltlarena.logic.automaton import Automaton
+from ltlarena.plugin import Plugin
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_STATES = 2_000_000
+MAX_EDGES = 50_000_000
+
+Moves = Mapping[str, Mapping[Any, float]]
+
+
+class Environment(Plugin):
+    """A turn-based game between the controller and an adversary. Subclass one of its kinds."""
+
+    def objective(self) -> Automaton | None:
+        """The automaton to use when the task gives neither a formula nor an automaton."""
+        return None
+
+
+class FiniteEnvironment(Environment, ABC):
+    """An environment with a known finite model, so strategies on it are scored exactly."""
+
+    @abstractmethod
+    def game(self) -> FiniteGame:
+        """The game as arrays."""
+
+    def draw(self, axes: Axes, game: FiniteGame, actions: Mapping[int, str]) -> None:
+        """Draw the game. `actions` names what a strategy does in some of its states."""
+        from ltlarena.pictures.game import draw_graph
+
+        draw_graph(axes, game, actions)
+
+
+class RuleEnvironment(FiniteEnvironment):
+    """A finite game given by its rules. A state is any hashable value."""
+
+    @abstractmethod
+    def initial(self) -> Hashable:
+        """The state in which every episode starts."""
+
+    def owner(self, state: Any) -> Player:
+        """Who chooses the action in a state."""
+        return Player.CONTROLLER
+
+    @abstractmethod
+    def labels(self, state: Any) -> Collection[str] | None:
+        """What the automaton reads on leaving a state, or None for a half-move."""
+
+    @abstractmethod
+    def moves(self, state: Any) -> Moves:
+        """For each action's name, the next states with their probabilities."""
+
+    def game(self) -> FiniteGame:
+        """Explore the states that can be reached."""
+        states = [self.initial()]
+        number = {states[0]: 0}
+        label_sets: dict[frozenset[str], int] = {}
+        action_names: dict[str, int] = {}
+        owner, label, action, target = (array("i") for _ in range(4))
+        choice_start, edge_start, probability = array("q", [0]), array("q", [0]), array("d")
+        deadlocks = []
+        for state in states:
+            owner.append(_checked_owner(self.owner(state), state))
+            labels = _checked_labels(self.labels(state), state)
+            label.append(
+                HALF_MOVE if labels is None else label_sets.setdefault(labels, len(label_sets))
+            )
+            if not (moves := self.moves(state)):
+                deadlocks.append(state)
+                moves = {"stay": {state: 1.0}}
+            for name, successors in moves.items():
+                if not isinstance(successors, dict | Mapping) or not any(successors.values()):
+                    raise LtlarenaError(
+                        f"In state {state}, action {name!r} gives {successors!r}. It must give "
+                        "{next state: probability}, with probabilities that sum to 1."
+                    )
+                for successor, weight in successors.items():
+                    if weight != 0:
+                        if (index := number.setdefault(successor, len(states))) == len(states):
+                            states.append(successor)
+                        target.append(index)
+                        probability.append(weight)
+                action.append(action_names.setdefault(str(name), len(action_names)))
+                edge_start.append(len(target))
+            choice_start.append(len(action))
+            check_size(len(states), len(target))
+        warn_of_deadlocks(len(deadlocks), deadlocks[0] if deadlocks else None)
+        graph = Graph(*map(np.asarray, (owner, choice_start, edge_start, target, probability)))
+        names = tuple(action_names)
+        return FiniteGame(graph, np.array(label), tuple(label_sets), np.array(action), names, states)
+
+
+def check_size(states: int, edges: int) -> None:
+    if states > MAX_STATES or edges > MAX_EDGES:
+        raise LimitError(
+            f"The game is past the limit of {MAX_STATES:,} states and {MAX_EDGES:,} transitions. "
+            "Make it smaller, and check that its states are finitely many."
+        )
+
+
+def warn_of_deadlocks(count: int, first: object) -> None:
+    if count:
+        others = f" and {count - 1:,} more" if count > 1 else ""
+        warn(f"Deadlock in state {first}{others}: with no action there, the game stays for ever.")
+
+
+def _checked_owner(owner: Any, state: object) -> int:
+    if owner not in (0, 1):
+        raise LtlarenaError(
+            f"State {state} belongs to {owner!r}, a third player. Give it to Player.CONTROLLER "
+            "or Player.ADVERSARY."
+        )
+    return int(owner)
+
+
+def _checked_labels(labels: Collection[str] | None, state: object) -> frozenset[str] | None:
+    if labels is None:
+        return None
+    if isinstance(labels, str) or not all(isinstance(label, str) for label in labels):
+        raise LtlarenaError(
+            f"State {state} has the labels {labels!r}. Give a set of strings, such as {{'goal'}}."
+        )
+    return frozenset(labels)

@@ -1,0 +1,133 @@
+"""LTL formulas: parsed once, by Spot, with names resolved against an environment's labels."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ltlarena.errors import LimitError, LtlarenaError
+from ltlarena.logic.automaton import quoted
+from ltlarena.logic.spotlib import load_spot
+
+MAX_LENGTH = 10_000
+
+_TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|[“‘][^”’]*[”’]|[^\W\d]\w*|\[\]|<>|\S""")
+_CONSTANTS = {"true": "1", "tt": "1", "false": "0", "ff": "0"}
+_BINARY_WORDS = {"and": "&", "or": "|", "xor": "^"}
+_BINARY_LETTERS = frozenset("URWMV")
+_STARTS_OPERAND = re.compile(r"""[\w"'“‘(!~¬□◇○◯⋄♢]|\[\]|<>""")
+_OPERATORS = {
+    **{"Not": "!", "And": "&", "Or": "|", "Implies": "->", "Equiv": "<->", "Xor": "xor"},
+    **{letter: letter for letter in "XFGURWM"},
+}
+
+
+@dataclass(frozen=True)
+class Formula:
+    """An LTL formula.
+
+    `text` is as the user typed it. `explicit` has every operand in parentheses and every name in
+    double quotes, so tools with different precedence rules all read the same formula.
+    """
+
+    text: str
+    explicit: str
+
+
+def parse_formula(text: str, labels: Collection[str]) -> Formula:
+    """Parse a formula whose propositions must be among `labels`."""
+    if len(text) > MAX_LENGTH:
+        raise LimitError(f"The formula is longer than the limit of {MAX_LENGTH:,} characters.")
+    text = re.sub(r"\s", " ", unicodedata.normalize("NFC", text)).strip()
+    resolved, origin, end, names = "", [], 0, []
+    for start, stop, replacement, name in _resolve(text, labels):
+        resolved += text[end:start] + replacement
+        origin += [*range(end, start), *[start] * len(replacement)]
+        end = stop
+        names += [] if name is None else [name]
+    try:
+        formula = load_spot().formula(resolved)
+    except SyntaxError as error:
+        found = re.search(r">>> .*\n {4}( *)\^+\n(.*)", str(error))
+        index, problem = (len(found[1]), found[2]) if found else (0, str(error).strip())
+        position = origin[index] if index < len(origin) else len(text)
+        raise LtlarenaError(
+            f"Syntax error in the formula at position {position + 1}: "
+            f"{problem.removeprefix('syntax error, ')}.\n    {text}\n    {' ' * position}^"
+        ) from error
+    check_propositions(names, labels, "The formula")
+    try:
+        return Formula(text, _explicit(formula))
+    except RecursionError:
+        raise LimitError("The formula is nested too deeply. Simplify it.") from None
+
+
+def check_propositions(used: Collection[str], labels: Collection[str], user: str) -> None:
+    """Refuse a proposition that would silently be false for ever."""
+    if missing := sorted(set(used) - set(labels)):
+        raise LtlarenaError(
+            f"{user} uses {', '.join(map(repr, missing))}, which the environment never emits. "
+            f"It emits: {', '.join(sorted(labels)) or 'no labels'}."
+        )
+
+
+def _resolve(text: str, labels: Collection[str]) -> Iterator[tuple[int, int, str, str | None]]:
+    """Each token's span, its spelling for Spot, and the proposition that it names, if any.
+
+    Left to itself Spot reads `F Goal` as `FG oal`, so every name goes to it in quotes.
+    """
+    tokens = list(_TOKEN.finditer(text))
+    after_operand = False
+    for index, token in enumerate(tokens):
+        word = token[0]
+        ahead = [later[0] for later in tokens[index + 1 : index + 3]]
+        prefix, name = "", None
+        if len(word) > 1 and word[0] in "\"'“‘":
+            name = re.sub(r"\\(.)", r"\1", word[1:-1])
+        elif not word.isidentifier() or (after_operand and word in _BINARY_LETTERS):
+            prefix = word
+        elif after_operand and word.lower() in _BINARY_WORDS:
+            prefix = _BINARY_WORDS[word.lower()]
+        elif re.fullmatch("[FGX]+", word) and _operand_follows(ahead, labels):
+            prefix = word
+        elif word not in labels and word.lower() in {*_CONSTANTS, "not"}:
+            prefix = _CONSTANTS.get(word.lower(), "!")
+        else:
+            prefix, name = _split(word, labels)
+        after_operand = name is not None or prefix in {")", "0", "1"}
+        spelling = prefix if name is None else prefix + quoted(name)
+        yield token.start(), token.end(), spelling, name
+
+
+def _operand_follows(ahead: list[str], labels: Collection[str]) -> bool:
+    """Whether the next tokens begin an operand. This tells the operator G from a label G."""
+    if not ahead or not _STARTS_OPERAND.match(ahead[0]):
+        return False
+    if ahead[0] in _BINARY_LETTERS or ahead[0].lower() in _BINARY_WORDS:
+        return ahead[0] in labels and not _operand_follows(ahead[1:], labels)
+    return True
+
+
+def _split(word: str, labels: Collection[str]) -> tuple[str, str | None]:
+    """`GFa` as operators and a name. The longest name that is a label wins."""
+    operators = len(word) - len(word.lstrip("FGX"))
+    for cut in range(operators + 1):
+        if word[cut:] in labels:
+            return word[:cut], word[cut:]
+    return (word, None) if operators == len(word) else ("", word)
+
+
+def _explicit(formula: Any) -> str:
+    kind = formula.kindstr()
+    if kind == "ap":
+        return quoted(formula.ap_name())
+    if kind in ("tt", "ff"):
+        return "true" if kind == "tt" else "false"
+    if kind not in _OPERATORS:
+        raise LtlarenaError(f"The formula has a part that is not LTL: {formula}. Rewrite it in LTL.")
+    operands = [f"({_explicit(child)})" for child in formula]
+    if len(operands) == 1:
+        return _OPERATORS[kind] + operands[0]
+    # Spot orders the operands of & and | by what the process has parsed before.
+    return f" {_OPERATORS[kind]} ".join(sorted(operands) if kind in ("And", "Or") else operands)

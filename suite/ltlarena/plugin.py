@@ -1,0 +1,24 @@
+"""What all five kinds of plugin share."""
+
+import dataclasses
+from typing import Any, dataclass_transform
+
+
+@dataclass_transform(kw_only_default=True)
+class Plugin:
+    """A class whose annotated attributes are its settings.
+
+    Every subclass becomes a dataclass, so a setting is one line and forgetting `@dataclass`
+    cannot silently drop it from the config.
+    """
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        declared = {k: v for k, v in vars(cls).items() if isinstance(v, dataclasses.Field)}
+        dataclasses.dataclass(cls, kw_only=True)
+        # dataclass() consumes field() declarations; an explicit @dataclass needs them again.
+        for name, field in declared.items():
+            setattr(cls, name, field)
+
+    def __post_init__(self) -> None:
+        """Check the settings. Raise `LtlarenaError` to refuse them."""

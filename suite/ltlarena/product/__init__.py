@@ -1,0 +1,1 @@
+"""Game x automaton x reduction."""

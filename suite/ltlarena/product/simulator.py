@@ -1,0 +1,115 @@
+"""What a learner gets: a way to sample a task, and no transition probability."""
+
+from __future__ import annotations
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from ltlarena.errors import LtlarenaError
+from ltlarena.games.graph import Player
+from ltlarena.product.arena import Product, build_product
+from ltlarena.product.sampler import Sampler, build_sampler, sample
+from ltlarena.reduction import END, Memory, ReductionTables
+from ltlarena.strategy import Strategy
+from ltlarena.task import Task
+
+
+class Transition(NamedTuple):
+    """One move. `steps` is 1 if a label was read, else 0. After an `end`, `state` is the start."""
+
+    state: int
+    reward: float
+    discount: float
+    steps: int
+    end: bool
+
+
+class ProductSimulator:
+    """Game x automaton x reduction as one game with rewards. Episodes start in state 0.
+
+    `owner` and `actions` give each state's player and number of actions. Python code calls
+    `step`. Compiled code calls `sample(sampler, ...)`, and looks the kind that it returns up in
+    `reward`, `discount`, `steps` and `end`. An end has discount 0.
+    """
+
+    def __init__(self, task: Task, tables: ReductionTables) -> None:
+        product = training_product(task, tables)
+        self.owner = product.graph.owner
+        self.actions = np.diff(product.graph.choice_start)
+        self.sampler = build_sampler(product.graph, product.outcome + 1)
+        # Kind 0 is a half-move or a move between modes.
+        self.end = np.r_[False, tables.next_mode == END]
+        self.reward = np.r_[0.0, tables.reward]
+        self.discount = np.where(self.end, 0.0, np.r_[1.0, 1 - tables.decay])
+        self.steps = np.minimum(np.arange(len(self.end)), 1)
+        self._triple, self._shape, self._memory = product.triple, product.shape, tables.memory()
+
+    def step(self, state: int, action: int, rng: np.random.Generator) -> Transition:
+        """Sample what an action leads to."""
+        if not (0 <= state < len(self.actions) and 0 <= action < self.actions[state]):
+            raise LtlarenaError(f"The learner took action {action} in state {state}: no such pair.")
+        word = np.uint64(rng.bit_generator.random_raw())
+        after, kind = _sample(self.sampler, int(state), int(action), word)
+        reward, discount = float(self.reward[kind]), float(self.discount[kind])
+        return Transition(after, reward, discount, int(self.steps[kind]), bool(self.end[kind]))
+
+    def strategy(self, actions: np.ndarray) -> Strategy:
+        """The strategy that takes `actions[state]` in each of the controller's states."""
+        table = np.zeros(self._shape, np.int32)
+        table.ravel()[self._triple] = np.where(self.owner == Player.CONTROLLER, actions, 0)
+        return Strategy(table, self._memory)
+
+
+class GameSimulator(NamedTuple):
+    """The game alone, for learners that run the automaton and the reduction themselves.
+
+    `label[state]` indexes the second axis of `Simulator.reading`, or is -1 for a half-move.
+    """
+
+    sampler: Sampler
+    owner: np.ndarray
+    actions: np.ndarray
+    label: np.ndarray
+
+
+class Simulator:
+    """A task under a reduction. It has two views, each built on first use.
+
+    The automaton and the reduction are the learner's own machinery, so it may read them:
+    `reading[q, label]` is the next automaton state and the colour, and `tables` is the reduction.
+    """
+
+    def __init__(self, task: Task, tables: ReductionTables) -> None:
+        self.reading = task.reading
+        self.tables = tables
+        self._task = task
+        self._lock = threading.Lock()
+        self._product: ProductSimulator | None = None
+        self._game: GameSimulator | None = None
+
+    def product(self) -> ProductSimulator:
+        with self._lock:
+            self._product = self._product or ProductSimulator(self._task, self.tables)
+            return self._product
+
+    def game(self) -> GameSimulator:
+        with self._lock:
+            if self._game is None:
+                graph = self._task.game.graph
+                sampler = build_sampler(graph, np.zeros_like(graph.target))
+                actions = np.diff(graph.choice_start)
+                self._game = GameSimulator(sampler, graph.owner, actions, self._task.game.label)
+            return self._game
+
+
+def training_product(task: Task, tables: ReductionTables) -> Product:
+    """The product as a learner meets it. Each edge's `outcome` indexes the reduction's tables."""
+    return build_product(task, Memory(*(getattr(tables, name) for name in Memory._fields)))
+
+
+@njit(cache=True)
+def _sample(sampler: Sampler, state: int, action: int, word: np.uint64) -> tuple[int, int]:
+    return sample(sampler, state, action, word)
