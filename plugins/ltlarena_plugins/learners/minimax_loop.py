@@ -7,29 +7,27 @@ maximise, and ends with three cached entries: the value for the controller, the 
 the greedy action.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
 from numba import uint64 as u64
 
-from ltlarena import Sampler, action_count, draw, sample
+from ltlarena import Player, ProductSimulator, Sampler, action_count, draw, sample, seed_stream
+from ltlarena_plugins.learners.tabular import allocate, dice
 
 EXTRA = 4  # entries of a row after the action values
-VALUE, SIGN, GREEDY = 0, 1, 2  # their places
+VALUE, SIGN, GREEDY = np.arange(3, dtype=np.uint64)  # their places
 
 # A lane is one seed's progress.
 LANE = np.dtype(
     [
-        ("stream", "u8"),
+        ("stream", "u8", 4),
         ("state", "u8"),
         ("fuel", "i8"),  # steps until `refuel` must run
         ("explore", "u8"),  # the chance of a random action, times 2^32
         ("rate", "f8"),
-        ("offset", "u8"),  # where its rows begin
-        ("action", "u8"),
-        ("next", "u8"),
-        ("kind", "u8"),
         ("due", "i8"),  # the step at which the fuel runs out
         ("episode_end", "i8"),
     ],
@@ -53,6 +51,46 @@ class Schedule(NamedTuple):
     rate_end: float
 
 
+class PlainLoop:
+    """Seeds that learn one after another. `values[seed, state]` is a row of action values."""
+
+    def __init__(self, product: ProductSimulator, seeds: Sequence[int], schedule: Schedule) -> None:
+        self.sampler, self.kinds, self.schedule = product.sampler, kinds_of(product), schedule
+        self.lanes, width = lanes_of(seeds), row_width(product)
+        self.table = blank_table(product, len(seeds), width + EXTRA)
+        self.table[:, :, width:] = 0
+        self.table[:, :, width + int(SIGN)] = np.where(product.owner == Player.CONTROLLER, 1, -1)
+        self.values = self.table[:, :, :width]
+
+    def advance(self, step: int) -> None:
+        _learn(self.sampler, self.kinds, self.table, self.lanes, self.schedule, step)
+
+
+def row_width(product: ProductSimulator) -> int:
+    """Room for any state's actions, in whole vectors of four."""
+    return -(-int(product.actions.max()) // 4) * 4
+
+
+def blank_table(product: ProductSimulator, seeds: int, width: int) -> np.ndarray:
+    """Q = 0 for every action, and minus infinity where a row has room for more."""
+    table = allocate(seeds, len(product.owner), width)
+    np.copyto(table, -np.inf, where=np.arange(width) >= product.actions[:, None])
+    return table
+
+
+def kinds_of(product: ProductSimulator) -> np.ndarray:
+    kinds = np.zeros(len(product.reward), KIND)
+    kinds["reward"], kinds["discount"] = product.reward, product.discount
+    kinds["cost"] = product.steps + ENDED * product.end
+    return kinds
+
+
+def lanes_of(seeds: Sequence[int]) -> np.ndarray:
+    lanes = np.zeros(len(seeds), LANE)
+    lanes["stream"] = [seed_stream(seed) for seed in seeds]
+    return lanes
+
+
 @njit(cache=True, nogil=True)
 def refuel(lane: Any, schedule: Schedule, stop: int) -> bool:
     """Do the rare work: restart an episode, and follow the schedules. False once at `stop`."""
@@ -72,7 +110,7 @@ def refuel(lane: Any, schedule: Schedule, stop: int) -> bool:
 
 
 @njit(cache=True, nogil=True)
-def learn(
+def _learn(
     sampler: Sampler,
     kinds: np.ndarray,
     table: np.ndarray,
@@ -81,20 +119,20 @@ def learn(
     stop: int,
 ) -> None:
     """Advance each lane to `stop` steps, one after another."""
-    width = table.shape[1] - EXTRA
-    for lane in lanes:
-        rows = table[lane.offset :]
+    width = u64(table.shape[2] - EXTRA)
+    for lane, rows in zip(lanes, table):  # noqa: B905 (numba has no strict=)
+        stream = lane.stream[0], lane.stream[1], lane.stream[2], lane.stream[3]
         while refuel(lane, schedule, stop):
-            stream, state, fuel = lane.stream, lane.state, lane.fuel
-            explore, rate = lane.explore, lane.rate
+            state, fuel, explore, rate = lane.state, lane.fuel, lane.explore, lane.rate
             while fuel > 0:
-                stream, choosing, moving = draw(stream)
+                stream, word = draw(stream)
                 count = action_count(sampler, state)
-                if choosing >> u64(32) < explore or rows[state, width + VALUE] == 0:
-                    action = (choosing & u64(0xFFFFFFFF)) * count >> u64(32)
+                coin, random_action = dice(word, count)
+                if coin < explore or rows[state, width + VALUE] == 0:
+                    action = random_action
                 else:
                     action = u64(np.int64(rows[state, width + GREEDY]))
-                after, index = sample(sampler, state, action, moving)
+                after, index = sample(sampler, state, action, word)
                 kind = kinds[index]
 
                 # Q(s, a) += rate * (r + discount * V(s') - Q(s, a)), with V = max Q or min Q.
@@ -110,4 +148,5 @@ def learn(
 
                 state = after
                 fuel -= kind.cost
-            lane.stream, lane.state, lane.fuel = stream, state, fuel
+            lane.state, lane.fuel = state, fuel
+        lane.stream[0], lane.stream[1], lane.stream[2], lane.stream[3] = stream

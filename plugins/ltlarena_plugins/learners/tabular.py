@@ -1,11 +1,27 @@
 """What the tabular learners share."""
 
+from typing import Any
+
 import numpy as np
+from numba import njit
+from numba import uint64 as u64
 
 from ltlarena import LimitError, LtlarenaError
 
 MAX_TABLE_BYTES = 8 * 2**30
+LOW = np.uint64(0xFFFFFFFF)
 _CACHE_LINE = 64
+
+
+@njit(forceinline=True, _nrt=False)
+def dice(word: Any, count: Any) -> tuple[Any, Any]:
+    """A coin below 2^32 and an action below `count`, from the word that also samples the move.
+
+    The move depends on the word's low half only in events rarer than 1e-9. Two odd multipliers
+    spread that half out, so that even those are independent of the coin and the action.
+    """
+    low = word & LOW
+    return low * u64(0x9E3779B1) & LOW, (low * u64(0x85EBCA6B) & LOW) * count >> u64(32)
 
 
 def allocate(*shape: int) -> np.ndarray:

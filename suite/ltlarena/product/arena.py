@@ -73,7 +73,10 @@ def build_product(
             f"The product has {states:,} states and {edges:,} transitions, past the limit of "
             f"{max_states:,} and {MAX_EDGES:,}."
         )
-    number[triple[:states]] = 0
+    # One copy of the game after another: neighbours stay close in memory, and copies look alike.
+    found = triple[:states]
+    found[:] = found[np.lexsort(divmod(found, shape[1] * shape[2]))]
+    number[found] = np.arange(1, states + 1)
     return walk(states, choices, edges)[0]
 
 
@@ -90,12 +93,12 @@ def _walk(
     colour: np.ndarray,
     outcome: np.ndarray,
 ) -> tuple[int, int, int]:
-    """Search breadth-first. With empty outputs this only counts states, choices and edges."""
+    """With empty outputs, search breadth-first and count. Otherwise write out the states found."""
     write = len(colour) > 0
     automaton_states, modes = len(reading), len(memory.move_start) - 1
     colours = (len(memory.start) - 1) // modes
     number[0], triple[0] = 1, 0  # numbers are stored plus one, so that zero means unseen
-    state, states, choices, edges = 0, 1, 0, 0
+    state, states, choices, edges = 0, max(len(colour), 1), 0, 0
     while state < states:
         here = triple[state]
         s, q, m = here // (automaton_states * modes), here // modes % automaton_states, here % modes
