@@ -3,6 +3,7 @@
 The names here, and `ltlarena.testing`, are the public API. They load on first use.
 """
 
+# ruff: noqa: F401
 import importlib
 from typing import TYPE_CHECKING, Any
 
@@ -30,11 +31,31 @@ _HOMES = {
     "task": ("Task",),
 }
 _HOME = {name: module for module, names in _HOMES.items() for name in names}
-__all__ = sorted(_HOME)
 
 if TYPE_CHECKING:
-    pass
+    from ltlarena.errors import LimitError, LtlarenaError, LtlarenaWarning, require, warn
+    from ltlarena.evaluation.optimum import Solution, solve
+    from ltlarena.evaluation.worst_case import evaluate
+    from ltlarena.files import read_text, read_yaml
+    from ltlarena.games.environment import Environment, FiniteEnvironment, Moves, RuleEnvironment
+    from ltlarena.games.finite import FiniteGame
+    from ltlarena.games.graph import Graph, Player
+    from ltlarena.learner import Learner, Training
+    from ltlarena.limits import run_limited
+    from ltlarena.logic.automaton import Automaton, colour_automaton
+    from ltlarena.logic.formula import Formula
+    from ltlarena.logic.hoa import parse_hoa
+    from ltlarena.logic.translator import Translator
+    from ltlarena.product.sampler import Sampler, action_count, draw, sample, seed_stream
+    from ltlarena.product.simulator import GameSimulator, ProductSimulator, Simulator
+    from ltlarena.reduction import Outcome, Reduction, ReductionTables
+    from ltlarena.runs.api import load_task, run
+    from ltlarena.runs.record import Run, load_run
+    from ltlarena.runs.tracker import Tracker
+    from ltlarena.strategy import Strategy
+    from ltlarena.task import Task
 else:
+    __all__ = sorted(_HOME)
 
     def __getattr__(name: str) -> Any:
         if name not in _HOME:

@@ -2,8 +2,11 @@
 
 import difflib
 import importlib
+import os
+import traceback
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
 from types import ModuleType
 
 
@@ -25,8 +28,19 @@ def warn(message: str) -> None:
 
 
 def describe(error: BaseException) -> str:
-    """The message of an error, with its type unless it was written for the user."""
-    return str(error) if isinstance(error, LtlarenaError) else f"{type(error).__name__}: {error}"
+    """The message of an error, with its type and place unless it was written for the user."""
+    if isinstance(error, LtlarenaError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.strerror}: {error.filename}" if error.filename else error.strerror
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename[:1] != "<"]
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{'' if isinstance(error, SyntaxError) else place}"
+
+
+def debugging() -> bool:
+    """Whether the user asked for tracebacks, with Hydra's own switch."""
+    return os.environ.get("HYDRA_FULL_ERROR") == "1"
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> LtlarenaError:

@@ -159,7 +159,9 @@ def pack_arrays(version: int, arrays: Mapping[str, Any]) -> bytes:
         for name, value in {"format": version, **arrays}.items():
             member = io.BytesIO()
             np.save(member, np.asarray(value), allow_pickle=False)
-            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED)
+            archive.writestr(
+                zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED
+            )
     return buffer.getvalue()
 
 
@@ -183,4 +185,6 @@ def unpack_arrays(path: Path, newest: int) -> Iterator[Mapping[str, Any]]:
         zipfile.BadZipFile,
         zlib.error,
     ) as error:
-        raise LtlarenaError(f"{path} is damaged ({error}). Restore it, or repeat the run.") from error
+        raise LtlarenaError(
+            f"{path} is damaged ({error}). Restore it, or repeat the run."
+        ) from error

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import ClassVar
 
 from ltlarena.plugin import Plugin
 from ltlarena.product.simulator import Simulator
@@ -26,6 +27,9 @@ class Training(ABC):
 class Learner(Plugin, ABC):
     """A model-free learning algorithm."""
 
+    #: True if trainings share no state and release the GIL, so that threads can use all cores.
+    threaded: ClassVar[bool] = False
+
     @abstractmethod
     def start(self, simulator: Simulator, seed: int, budget: int) -> Training:
         """Begin a training that will be advanced to `budget` steps."""
@@ -34,7 +38,9 @@ class Learner(Plugin, ABC):
         """How many seeds `start_group` gains from having together."""
         return 1
 
-    def start_group(self, simulator: Simulator, seeds: Sequence[int], budget: int) -> list[Training]:
+    def start_group(
+        self, simulator: Simulator, seeds: Sequence[int], budget: int
+    ) -> list[Training]:
         """Begin trainings that will be advanced in turn to the same steps, and so may share work.
 
         Each must learn just what it would learn alone.

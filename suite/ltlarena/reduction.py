@@ -91,7 +91,9 @@ class Memory(NamedTuple):
     def none(cls, colours: int) -> Memory:
         """The memory with one mode."""
         zeros = np.zeros(colours, np.int64)
-        return cls(np.arange(colours + 1), np.ones(colours), zeros, np.zeros(2, np.int64), zeros[:0])
+        return cls(
+            np.arange(colours + 1), np.ones(colours), zeros, np.zeros(2, np.int64), zeros[:0]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,9 +125,10 @@ class ReductionTables:
         return digest(*shape, numbers)
 
     def smallest_decay(self) -> float:
-        """The least expected share of the future that one step gives up."""
+        """The least expected share of the future that a step gives up, of those that do."""
         lost = self.probability * np.where(self.next_mode == END, 1.0, self.decay)
-        return float(np.add.reduceat(lost, self.start[:-1]).min())
+        rows = np.add.reduceat(lost, self.start[:-1])
+        return float(rows[rows > 0].min(initial=1.0))
 
     def memory(self) -> Memory:
         """The mode's dynamics given that the episode goes on, as it always does outside training."""

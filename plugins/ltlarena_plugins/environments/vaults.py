@@ -70,7 +70,9 @@ class Vaults(RuleEnvironment):
             asks = (vault - vault % 2, lesser)
             return {f"ask {even}": {State("asked", vault, room, even): 1} for even in asks}
         if place == "asked":
-            reply = State("answered", vault, room, colour + 1 if colour < vault else max(vault - 1, 0))
+            reply = State(
+                "answered", vault, room, colour + 1 if colour < vault else max(vault - 1, 0)
+            )
             loot = State("answered", vault, room, self.colours - 1 - self.colours % 2)
             options: list[tuple[str, dict[State, float]]] = [
                 ("answer", {reply: 0.8, onward: 0.2}),

@@ -116,7 +116,12 @@ def _learn(
 
 @njit(forceinline=True, _nrt=False)
 def _choose(work: np.ndarray, at: Any) -> None:
-    stream = load(work, at + _A), load(work, at + _B), load(work, at + _C), load(work, at + _COUNTER)
+    stream = (
+        load(work, at + _A),
+        load(work, at + _B),
+        load(work, at + _C),
+        load(work, at + _COUNTER),
+    )
     (a, b, c, counter), word = draw(stream)
     head = load(work, at + _HEAD)
     coin, random_action = dice(word, head >> 32 & 0xFFFFFF)

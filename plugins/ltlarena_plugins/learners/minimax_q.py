@@ -14,6 +14,8 @@ _TICKS = 1000  # the schedules move at least this often over a budget, and once 
 class MinimaxQ(Learner):
     """Tabular minimax-Q (Littman 1994), with linear schedules for exploration and rate."""
 
+    threaded = True
+
     horizon: int = 1000
     explore_start: float = 1.0
     explore_end: float = 0.1
@@ -40,7 +42,9 @@ class MinimaxQ(Learner):
         size = len(product.owner) * row_width(product) * 8
         return min(max(_GROUP_BYTES // size, 1), _MOST_SEEDS)
 
-    def start_group(self, simulator: Simulator, seeds: Sequence[int], budget: int) -> list[Training]:
+    def start_group(
+        self, simulator: Simulator, seeds: Sequence[int], budget: int
+    ) -> list[Training]:
         product, schedule = simulator.product(), self.schedule(budget)
         together = len(seeds) >= _FEWEST_SEEDS and Lockstep.fits(product)
         loop = (Lockstep if together else PlainLoop)(product, seeds, schedule)

@@ -107,7 +107,9 @@ def recast(typing: Any, vector: Any) -> Any:
 
 
 def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any, to: Any) -> Any:
-    data = builder.bitcast(context.make_array(kind)(context, builder, array).data, _WORD.as_pointer())
+    data = builder.bitcast(
+        context.make_array(kind)(context, builder, array).data, _WORD.as_pointer()
+    )
     return builder.bitcast(builder.gep(data, [index]), to.as_pointer())
 
 
@@ -176,7 +178,9 @@ def scatter(typing: Any, array: Any, indices: Any, at: Any, vector: Any) -> Any:
     """Set `array[indices[at + lane]]` for each lane."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        for lane, place in enumerate(_places(context, builder, signature, args, args[3].type.element)):
+        for lane, place in enumerate(
+            _places(context, builder, signature, args, args[3].type.element)
+        ):
             builder.store(builder.extract_element(args[3], _INT(lane)), place)
         return context.get_dummy_value()
 

@@ -21,7 +21,9 @@ def best_response(
     return _reach(graph, into, _winning_components(graph, into, colour, parity), guess)
 
 
-def _winning_components(graph: Graph, into: Incoming, colour: np.ndarray, parity: int) -> np.ndarray:
+def _winning_components(
+    graph: Graph, into: Incoming, colour: np.ndarray, parity: int
+) -> np.ndarray:
     """The states of the end components whose largest colour has `parity`."""
     size, edge_choice = graph.states, graph.edge_choice()
     source = into.choice_state[edge_choice]

@@ -31,7 +31,9 @@ class Judge:
     def __call__(self, strategy: Strategy) -> float:
         if self._last is not None:
             memory, triples, actions, value = self._last
-            if memory is strategy.memory and np.array_equal(strategy.actions.flat[triples], actions):
+            if memory is strategy.memory and np.array_equal(
+                strategy.actions.flat[triples], actions
+            ):
                 return value
         mdp = induced_mdp(self._task, strategy)
         self._last = (strategy.memory, mdp.triple, strategy.actions.flat[mdp.triple], _value(mdp))

@@ -102,7 +102,9 @@ class RuleEnvironment(FiniteEnvironment):
         warn_of_deadlocks(len(deadlocks), deadlocks[0] if deadlocks else None)
         graph = Graph(*map(np.asarray, (owner, choice_start, edge_start, target, probability)))
         names = tuple(action_names)
-        return FiniteGame(graph, np.array(label), tuple(label_sets), np.array(action), names, states)
+        return FiniteGame(
+            graph, np.array(label), tuple(label_sets), np.array(action), names, states
+        )
 
 
 def check_size(states: int, edges: int) -> None:

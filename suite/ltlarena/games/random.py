@@ -20,7 +20,9 @@ def random_game(seed: int, states: int, colours: int, actions: int = 2) -> Finit
         absorbing = state > 0 and rng.random() < 0.1 + 0.4 * (state >= states - 2)
         counts.append(1 if absorbing else int(rng.integers(1 + (state == 0), actions + 1)))
         for _ in range(counts[-1]):
-            among = np.arange(state if rng.random() < 0.4 else 0, state + 1 if absorbing else states)
+            among = np.arange(
+                state if rng.random() < 0.4 else 0, state + 1 if absorbing else states
+            )
             split = _SPLITS[rng.integers(len(_SPLITS))]
             if absorbing or len(split) > len(among):
                 split = (8,)

@@ -68,6 +68,10 @@ class Automaton:
         signature = guard_signatures(self.propositions, self.nodes)
         return digest([[(signature[g], t, c) for g, t, c in edges] for edges in self.edges])
 
+    def used_propositions(self) -> set[str]:
+        """The propositions that some guard tests."""
+        return {self.propositions[node.proposition] for node in self.nodes[2:]}
+
     def step(self, state: int, labels: Collection[str]) -> tuple[int, int]:
         """The next state and the colour on reading a set of labels."""
         for edge in self.edges[state]:

@@ -125,7 +125,9 @@ def _explicit(formula: Any) -> str:
     if kind in ("tt", "ff"):
         return "true" if kind == "tt" else "false"
     if kind not in _OPERATORS:
-        raise LtlarenaError(f"The formula has a part that is not LTL: {formula}. Rewrite it in LTL.")
+        raise LtlarenaError(
+            f"The formula has a part that is not LTL: {formula}. Rewrite it in LTL."
+        )
     operands = [f"({_explicit(child)})" for child in formula]
     if len(operands) == 1:
         return _OPERATORS[kind] + operands[0]

@@ -63,7 +63,16 @@ def build_product(
         )
         colour, outcome = np.empty(states, np.int32), np.empty(edges, np.int32)
         counts = _walk(
-            game.graph, game.label, task.reading, memory, fixed, number, triple, graph, colour, outcome
+            game.graph,
+            game.label,
+            task.reading,
+            memory,
+            fixed,
+            number,
+            triple,
+            graph,
+            colour,
+            outcome,
         )
         return Product(graph, colour, triple[:states].copy(), outcome, shape), counts
 
@@ -121,7 +130,10 @@ def _walk(
                 next_m, weight = (m, 1.0) if o < 0 else (memory.next_mode[o], memory.probability[o])
                 for e in range(e0, e0 + 1 if next_m < 0 else e1):
                     if switch:
-                        there, p = here - m + memory.move_target[memory.move_start[m] + a - own], 1.0
+                        there, p = (
+                            here - m + memory.move_target[memory.move_start[m] + a - own],
+                            1.0,
+                        )
                     elif next_m < 0:
                         there, p = 0, weight
                     else:

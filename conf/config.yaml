@@ -1,0 +1,26 @@
+defaults:
+  - schema
+  - _self_
+  - env: null
+  - translator: default
+  - reduction: mpg
+  - learner: minimax_q
+  - tracker: local
+  - task: null
+
+task: null            # the task's name; set by task=NAME or task=FILE.yaml
+ltl: null             # the formula
+hoa: null             # or a file with a deterministic parity automaton
+pinned: null          # an automaton of conf/automata, used for its own formula if no translator is named
+eps: 0.01             # the default of reduction.eps
+
+steps: 1e7            # the budget of each seed, in labels read
+seed: 0               # the first seed
+seeds: 1              # how many seeds, from `seed` on
+checkpoints: 5        # exact evaluations for each tenfold of steps; 0 leaves only the last
+solve_up_to: 2e6      # product states; past this a run records no optimum
+
+store: runs           # the folder of runs
+out: null             # where show, solve, export and check write
+cores: null           # threads for one job's seeds; null: all, or a job's CPUs under Ray
+pictures: true        # draw each run's task, strategy and curve

@@ -1,0 +1,1 @@
+# The charger game has no settings.

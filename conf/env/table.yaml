@@ -1,0 +1,1 @@
+path: null            # a YAML file with one entry for each state

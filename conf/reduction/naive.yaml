@@ -1,0 +1,1 @@
+eps: ${eps}           # the discount is 1 - eps

@@ -1,0 +1,3 @@
+env: charger
+ltl: (FG working & GF charging) | FG charging
+pinned: ex

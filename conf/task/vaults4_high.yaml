@@ -1,0 +1,5 @@
+env:
+  name: vaults
+  colours: 4
+  rooms: 4
+  high: true

@@ -1,0 +1,5 @@
+env:
+  name: vaults
+  colours: 6
+  rooms: 8
+  high: false

@@ -1,0 +1,5 @@
+env:
+  name: vaults
+  colours: 8
+  rooms: 16
+  high: true

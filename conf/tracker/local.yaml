@@ -1,0 +1,2 @@
+# Only the files in the store, which every run writes.
+name: null

@@ -1,0 +1,2 @@
+seconds: 30           # time limit
+gigabytes: 2          # memory limit

@@ -1,0 +1,3 @@
+from ltlarena.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,105 @@
+"""The grammar of the command line."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any
+
+_EXAMPLES = """examples:
+  ltlarena run task=nav2 reduction=mpg steps=1e7
+  ltlarena run env=grid env.path=lab.grid ltl='GF a & G !d' learner=counterfactual_q
+  ltlarena run -m task=nav1,nav2 reduction=pg,mpg,mine.py seeds=10 hydra/launcher=ray
+  ltlarena solve env=prism env.path=game.prism hoa=spec.hoa
+  ltlarena check reduction=mine.py
+  ltlarena leaderboard build runs
+
+`ltlarena list` names every task and plugin, and `ltlarena run --cfg` shows every setting."""
+
+_STYLE: dict[str, Any] = {
+    "epilog": _EXAMPLES,
+    "formatter_class": argparse.RawDescriptionHelpFormatter,
+}
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"ltlarena {version('ltlarena')}")
+        parser.exit()
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="ltlarena",
+        description="Learn controllers for LTL tasks against an adversary, and score them exactly.",
+        **_STYLE,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(
+        name: str, handler: str, summary: str, overrides: bool = True
+    ) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary, **_STYLE)
+        sub.set_defaults(handler=handler)
+        if overrides:
+            sub.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
+        sub.add_argument(
+            "-cd",
+            "--config-dir",
+            action="append",
+            default=[],
+            metavar="DIR",
+            help="a folder with more configs, such as DIR/task/mine.yaml",
+        )
+        return sub
+
+    run = command("run", "run:run", "learn, evaluate and store; finished runs are skipped")
+    run.add_argument("-m", "--multirun", action="store_true", help="sweep over values given as a,b")
+    run.add_argument(
+        "-n", "--dry-run", action="store_true", help="list the jobs, and which are done"
+    )
+    run.add_argument("-c", "--cfg", action="store_true", help="print the composed config")
+    command("solve", "task:solve", "compute a task's exact optimum; out=DIR saves the strategies")
+    command("show", "task:show", "draw a task and its automaton into out=DIR")
+    command(
+        "export", "task:export", "write a task or a run's folder as PRISM explicit files with HOA"
+    )
+    command("list", "listing:list_all", "list the tasks, experiments and plugins", overrides=False)
+    command("check", "check:check", "test a plugin's conformance, and a reduction's soundness")
+    _add_leaderboard(
+        commands.add_parser("leaderboard", help="compare methods: build, add or verify")
+    )
+
+    if not argv:
+        parser.print_help()
+        parser.exit(2)
+    arguments, rest = parser.parse_known_args(argv)
+    # Overrides may stand on both sides of a flag, and `--cfg job` is Hydra's spelling.
+    if hasattr(arguments, "overrides") and not any(word.startswith("-") for word in rest):
+        words = arguments.overrides + rest
+        arguments.overrides = [
+            w for w in words if w != "job" or not getattr(arguments, "cfg", False)
+        ]
+    elif rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    return arguments
+
+
+def _add_leaderboard(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+    build = actions.add_parser("build", help="rank runs, and write the tables, figures and page")
+    build.add_argument("folders", nargs="*", metavar="DIR", help="stores of runs")
+    build.add_argument(
+        "--out", default="board", metavar="DIR", help="where to write (default: board)"
+    )
+    build.add_argument("--no-published", action="store_true", help="leave out the published runs")
+    add = actions.add_parser("add", help="publish runs into a leaderboard folder, and rebuild it")
+    add.add_argument("folders", nargs="+", metavar="DIR", help="stores of runs")
+    verify = actions.add_parser("verify", help="recompute every exact score from its strategy")
+    for name, sub in (("build", build), ("add", add), ("verify", verify)):
+        sub.set_defaults(handler=f"leaderboard:{name}")
+    for sub in (add, verify):
+        sub.add_argument(
+            "--board", metavar="DIR", help="the leaderboard folder (default: leaderboard)"
+        )

@@ -1,0 +1,161 @@
+"""`ltlarena run`."""
+
+import contextlib
+import dataclasses
+import statistics
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+
+import yaml
+from rich import progress
+from rich.console import Console
+
+from ltlarena.cli.terminal import print_table
+from ltlarena.runs.catalogue import Catalogue
+from ltlarena.runs.compose import compose
+from ltlarena.runs.overrides import expand
+from ltlarena.runs.store import StoreError
+from ltlarena.runs.sweep import Slot, Sweep, failures
+
+_LOG_SECONDS = 30
+
+
+def run(arguments: Namespace) -> int:
+    catalogue = Catalogue.standard(arguments.config_dir)
+    jobs = expand(arguments.overrides, arguments.multirun, catalogue)
+    if arguments.cfg:
+        configs = [dataclasses.asdict(compose(job, catalogue)[0]) for job in jobs]
+        print(yaml.dump_all(configs, sort_keys=False, allow_unicode=True), end="")
+        return 0
+    sweep = Sweep(jobs, catalogue)
+    if arguments.dry_run:
+        _list_jobs(sweep.slots)
+    else:
+        try:
+            with _progress(sweep.slots) as notify:
+                sweep.run(notify)
+        except (KeyboardInterrupt, StoreError):
+            _summarise(sweep.slots)
+            raise
+        if len(sweep.slots) == 1 and not sweep.failed:
+            _report(sweep.slots[0])
+        else:
+            _summarise(sweep.slots)
+        for message in sweep.messages:
+            print(message, file=sys.stderr)
+    if sweep.failed:
+        sys.stdout.flush()
+        raise failures(sweep.slots)
+    return 0
+
+
+@contextlib.contextmanager
+def _progress(slots: list[Slot]) -> Iterator[Callable[[], None]]:
+    """One bar for the whole sweep. Away from a terminal, a line now and then."""
+    console = Console(stderr=True)
+    columns = (
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    if not any(slot.pending() for slot in slots):
+        yield lambda: None
+        return
+    with progress.Progress(*columns, console=console, refresh_per_second=4) as bar:
+        task = bar.add_task("starting", total=None)
+        shown = logged = time.monotonic()
+
+        def update() -> None:
+            total = learned = settled = runs = 0
+            for slot in slots:
+                if slot.job:
+                    count, steps = len(slot.job.seeds) - len(slot.skipped), slot.job.config.steps
+                    ended = len(slot.done) + len(slot.failed)
+                    total, runs, settled = total + count * steps, runs + count, settled + ended
+                    learned += min(max(slot.steps, ended * steps), count * steps)
+            bar.update(task, description=f"{settled}/{runs} runs", total=total, completed=learned)
+
+        def notify() -> None:
+            nonlocal shown, logged
+            if (now := time.monotonic()) - shown > 0.1:
+                shown = now
+                update()
+            if not console.is_terminal and now - logged > _LOG_SECONDS:
+                logged = now
+                console.print(bar.get_renderable())
+
+        try:
+            yield notify
+        finally:
+            update()
+
+
+def _name(slot: Slot) -> str:
+    if slot.label or not slot.job:
+        return slot.label
+    return f"task={slot.job.task.name} reduction={slot.job.config.reduction['name']}"
+
+
+def _list_jobs(slots: list[Slot]) -> None:
+    rows = [
+        (
+            _name(s),
+            len(s.skipped),
+            len(s.pending()),
+            "failed" if s.error else "to run" if s.pending() else "done",
+        )
+        for s in slots
+    ]
+    print_table(("job", "done", "to run", "state"), rows, right=(1, 2))
+    print(f"{sum(row[1] for row in rows)} done, {sum(row[2] for row in rows)} to run")
+
+
+def _report(slot: Slot) -> None:
+    runs = slot.runs()
+    first = runs[0].record
+    automaton = first["automaton"]
+    print(f"task: {first['task']}, {first['formula']}")
+    print(
+        f"automaton: {automaton['origin']}, {automaton['states']} states, {automaton['colours']} colours"
+    )
+    print(f"method: {first['reduction']} + {first['learner']}, {first['steps']:,} steps")
+    for run in runs:
+        seed, value = run.record["seed"], run.record["value"]
+        state = "skipped, already in" if seed in slot.skipped else "stored in"
+        print(f"seed {seed}: {value:.6f}, {state} {run.folder}")
+    if first["optimum"] is not None:
+        print(f"optimum: {first['optimum']:.6f}")
+    mean = statistics.fmean(run.record["value"] for run in runs)
+    print(f"worst-case probability: {mean:.6f}" + (f" (mean of {len(runs)})" if runs[1:] else ""))
+
+
+def _summarise(slots: list[Slot]) -> None:
+    rows = []
+    for slot in slots:
+        records = [run.record for run in slot.runs()]
+        mean = f"{statistics.fmean(r['value'] for r in records):.4f}" if records else "-"
+        optimum = records[0]["optimum"] if records else None
+        cause = slot.error or next(iter(slot.failed.values()), "")
+        counts = (len(slot.done), len(slot.skipped), 1 if slot.error else len(slot.failed))
+        brief = cause.partition("\n")[0].split(". ")[0]
+        rows.append(
+            (_name(slot), *counts, mean, "-" if optimum is None else f"{optimum:.4f}", brief)
+        )
+    head = (
+        "job",
+        "done",
+        "skipped",
+        "failed",
+        "mean value",
+        "optimum",
+        "cause" * any(r[6] for r in rows),
+    )
+    print_table(head, rows, right=range(1, 6))
+    done, skipped, failed = (sum(row[i] for row in rows) for i in (1, 2, 3))  # type: ignore[misc]
+    left = sum(len(slot.pending()) for slot in slots)
+    rest = f", {left} not run: the same command completes them" if left else ""
+    print(f"{done} done, {skipped} skipped, {failed} failed{rest}")

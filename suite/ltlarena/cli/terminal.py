@@ -1,0 +1,23 @@
+"""Printing tables."""
+
+from collections.abc import Iterable, Sequence
+
+
+def print_table(
+    head: Sequence[str], rows: Iterable[Sequence[object]], right: Iterable[int] = ()
+) -> None:
+    """Plain aligned text, never cut short. `right` lists the columns that hold numbers."""
+    cells = [[printable(str(cell)) for cell in row] for row in (head, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    numeric = set(right)
+    for row in cells:
+        padded = (
+            c.rjust(w) if i in numeric else c.ljust(w)
+            for i, (c, w) in enumerate(zip(row, widths, strict=True))
+        )
+        print("  ".join(padded).rstrip())
+
+
+def printable(text: str) -> str:
+    """Text without the control characters that would steer a terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -1,0 +1,58 @@
+"""A picture of a task's automaton: its graph, and its moves on the labels that occur."""
+
+import textwrap
+
+from ltlarena.pictures.canvas import INK, MUTED, RULE, encode, figure, shorten
+from ltlarena.pictures.network import Link, Vertex, draw_network
+from ltlarena.task import Task
+
+MOST_STATES, MOST_LABEL_SETS = 16, 12
+ODD, EVEN = "#d5edcf", "#f8dedb"
+
+
+def transition_table(task: Task) -> tuple[list[str], list[list[tuple[int, int]]], str]:
+    """Column heads, rows of (next state, colour), and a note on what had to be left out."""
+    sets = task.game.label_sets
+    used = task.automaton.used_propositions()
+    columns = {tuple(sorted(labels & used)): index for index, labels in enumerate(sets)}
+    heads = sorted(columns, key=lambda names: (len(names), names))[:MOST_LABEL_SETS]
+    rows = task.reading[:MOST_STATES, [columns[head] for head in heads]].tolist()
+    note = ""
+    if len(heads) < len(columns) or len(rows) < task.automaton.states:
+        note = (
+            f"Shown: {len(rows)} of {task.automaton.states} states, and {len(heads)} of "
+            f"{len(columns)} label sets."
+        )
+    return ["{" + ", ".join(head) + "}" for head in heads], rows, note
+
+
+def automaton_picture(task: Task) -> bytes:
+    heads, rows, note = transition_table(task)
+    colours: dict[tuple[int, int], set[int]] = {}
+    for state, row in enumerate(rows):
+        for target, colour in row:
+            if target < len(rows):
+                colours.setdefault((state, target), set()).add(colour)
+    links = {pair: Link(",".join(map(str, sorted(seen))), INK) for pair, seen in colours.items()}
+    table_width = 0.85 * (len(heads) + 1)
+    with figure(5.2 + max(table_width, 3), 5.6) as made:
+        split = 5 / made.get_figwidth()
+        graph = made.add_axes((0, 0.05, split, 0.84))
+        draw_network(graph, [Vertex(f"q{state}") for state in range(len(rows))], links)
+        height = min(0.78, 0.075 * (len(rows) + 1.5))
+        axes = made.add_axes((split, 0.47 - height / 2, 0.98 - split, height))
+        axes.set_axis_off()
+        cells = [["", *("\n".join(textwrap.wrap(shorten(h, 28), 11)) for h in heads)]]
+        fills = [["white"] * (len(heads) + 1)]
+        for state, row in enumerate(rows):
+            cells.append([f"q{state}", *(f"q{target} ({colour})" for target, colour in row)])
+            fills.append(["white", *(ODD if colour % 2 else EVEN for _, colour in row)])
+        table = axes.table(cells, fills, cellLoc="center", bbox=axes.dataLim.unit())
+        table.auto_set_font_size(False)
+        table.set_fontsize(8.5)
+        for cell in table.get_celld().values():
+            cell.set_edgecolor(RULE)
+        made.suptitle(shorten(task.automaton.name or task.name, 95), size=11)
+        key = "Next state (colour), on the labels that occur. The largest recurring colour must be odd."
+        made.text(0.5, 0.02, f"{key} {note}", ha="center", size=8.5, color=MUTED)
+        return encode(made)

@@ -1,0 +1,43 @@
+"""The command line's work, from Python."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ltlarena.errors import LtlarenaError
+from ltlarena.runs.catalogue import Catalogue
+from ltlarena.runs.compose import compose
+from ltlarena.runs.overrides import expand
+from ltlarena.runs.record import Run
+from ltlarena.runs.schema import Config
+from ltlarena.runs.tasks import build_task
+from ltlarena.task import Task
+
+
+def load_task(*overrides: str, config_dirs: Sequence[str | Path] = ()) -> Task:
+    """The task that some overrides describe, as in `load_task("task=nav2", "translator=spot")`."""
+    catalogue = Catalogue.standard(config_dirs)
+    return build_task(single_config(overrides, catalogue), catalogue)
+
+
+def run(
+    *overrides: str, multirun: bool = False, config_dirs: Sequence[str | Path] = ()
+) -> list[Run]:
+    """Do what `ltlarena run` does, and return its runs, those already in the store included.
+
+    If some run fails, the others are stored and then `LtlarenaError` is raised.
+    """
+    from ltlarena.runs.sweep import Sweep, failures
+
+    catalogue = Catalogue.standard(config_dirs)
+    sweep = Sweep(expand(overrides, multirun, catalogue), catalogue)
+    sweep.run()
+    if sweep.failed:
+        raise failures(sweep.slots)
+    return [run for slot in sweep.slots for run in slot.runs()]
+
+
+def single_config(words: Sequence[str], catalogue: Catalogue) -> Config:
+    jobs = expand(words, False, catalogue)
+    if len(jobs) > 1:
+        raise LtlarenaError("That experiment is a sweep, and this needs one task. Give task=NAME.")
+    return compose(jobs[0], catalogue)[0]

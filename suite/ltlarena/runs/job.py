@@ -1,0 +1,132 @@
+"""A job: one configuration with its seeds, holding all that a worker needs."""
+
+from __future__ import annotations
+
+import dataclasses
+import importlib.metadata
+import json
+import platform
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from ltlarena import registry
+from ltlarena.errors import LtlarenaError, warn
+from ltlarena.files import digest
+from ltlarena.learner import Learner
+from ltlarena.reduction import Reduction, ReductionTables
+from ltlarena.runs.catalogue import Catalogue
+from ltlarena.runs.overrides import Override
+from ltlarena.runs.schema import Config
+from ltlarena.runs.sources import core_digest, source_digest
+from ltlarena.runs.tasks import build_task
+from ltlarena.task import Task
+
+# Below this, a step's discount moves a value near 1 by less than the rounding of an update.
+_SMALLEST_DECAY = 2e-15
+_NOT_IN_COMMAND = ("store", "out", "cores", "pictures", "seed", "seeds", "tracker", "hydra")
+
+
+@dataclass(eq=False)
+class Job:
+    """`optimum` and `notes` are filled in once it is clear that some seed has to run."""
+
+    config: Config
+    command: list[str]
+    task: Task
+    tables: ReductionTables
+    learner: Learner
+    fingerprints: dict[str, str]
+    plugin_versions: dict[str, str]
+    notes: list[str] = field(default_factory=list)
+    optimum: float | None = None
+
+    @property
+    def seeds(self) -> range:
+        return range(self.config.seed, self.config.seed + self.config.seeds)
+
+    def identity(self, seed: int) -> str:
+        """A hash of all that determines the record of one seed.
+
+        Input files count through the game and the automaton that they yield, so editing a map
+        makes a new run, and moving it or changing its comments does not.
+        """
+        config = self.config
+        settings = [config.reduction, config.learner, config.steps, config.checkpoints]
+        return digest(self.task.name, self.fingerprints, self.tables.fingerprint, settings, seed)
+
+    def check_code(self) -> None:
+        """Refuse to compute a result under an identity that names other code."""
+        here = {"core": core_digest(), "learner": source_digest(type(self.learner))}
+        if stale := [part for part in here if here[part] != self.fingerprints[part]]:
+            raise LtlarenaError(
+                f"The {' and '.join(stale)} code on this worker differs from the driver's. Install "
+                "the same versions everywhere, and do not edit them during a sweep."
+            )
+
+
+class Planner:
+    """Makes jobs, and builds each distinct task once."""
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue = catalogue
+        self._tasks: dict[str, Task | LtlarenaError] = {}
+
+    def job(self, config: Config, overrides: Sequence[Override]) -> Job:
+        reduction: Reduction = registry.create("reduction", config.reduction)
+        learner: Learner = registry.create("learner", config.learner)
+        task = self._task(config)
+        tables = reduction.tabulate(task.automaton.colours)
+        fingerprints = {
+            "game": task.game.fingerprint,
+            "automaton": task.automaton.fingerprint,
+            "core": core_digest(),
+            "env": source_digest(type(task.environment)),
+            "reduction": source_digest(type(reduction)),
+            "learner": source_digest(type(learner)),
+        }
+        command = [
+            str(o)
+            for o in overrides
+            if o.key.replace("/", ".").split(".")[0] not in _NOT_IN_COMMAND
+        ]
+        kinds = ("env", "reduction", "learner", "translator")
+        used = [registry.find(kind, getattr(config, kind)["name"]) for kind in kinds]
+        versions = {entry.package: entry.version for entry in used if entry.version}
+        job = Job(config, command, task, tables, learner, fingerprints, versions)
+        if (decay := tables.smallest_decay()) < _SMALLEST_DECAY:
+            job.notes.append(
+                f"With eps={reduction.eps:g} and {tables.colours} colours, "
+                f"{config.reduction['name']} discounts some steps by only {decay:.0e}, which is "
+                "too small for float64 to learn from. Raise eps."
+            )
+            warn(job.notes[-1])
+        return job
+
+    def _task(self, config: Config) -> Task:
+        parts = (config.task, config.env, config.ltl, config.hoa, config.pinned, config.translator)
+        if (key := json.dumps(parts, default=str)) not in self._tasks:
+            try:
+                self._tasks[key] = build_task(config, self._catalogue)
+            except LtlarenaError as error:
+                self._tasks[key] = error
+        if isinstance(task := self._tasks[key], LtlarenaError):
+            raise task
+        return task
+
+
+def config_of_run(job: Job, seed: int) -> dict[str, Any]:
+    """The resolved config that repeats one run."""
+    return dataclasses.asdict(job.config) | {"seed": seed, "seeds": 1}
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for name in ("ltlarena", "numpy", "scipy", "numba", "hydra-core", "spottl"):
+        try:
+            versions[name] = importlib.metadata.version(name)
+        except importlib.metadata.PackageNotFoundError:
+            continue
+    return versions

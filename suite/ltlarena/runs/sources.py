@@ -1,0 +1,77 @@
+"""Hashes of the code behind a result, so that an edit never meets a stale run."""
+
+import ast
+import sys
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+from ltlarena.files import digest
+
+_CORE = Path(__file__).parents[1]
+# The parts of the core that a value or a curve depends on.
+_DECISIVE = (
+    "evaluation/*",
+    "games/*",
+    "product/*",
+    "reduction",
+    "strategy",
+    "task",
+    "runs/training",
+)
+
+
+@cache
+def core_digest() -> str:
+    paths = sorted(path for part in _DECISIVE for path in _CORE.glob(f"{part}.py"))
+    return digest([_text(path) for path in paths])
+
+
+@cache
+def source_digest(plugin: type) -> str:
+    """A hash of the modules that define a class and its bases, and of all that these import from
+    their own packages. It is taken once, so it describes the code that this process runs."""
+    texts: dict[Path, str] = {}
+    for base in plugin.__mro__:
+        module, package = sys.modules.get(base.__module__), base.__module__.partition(".")[0]
+        file = getattr(module, "__file__", None)
+        if file and package != "ltlarena" and package not in sys.stdlib_module_names:
+            path = Path(file)
+            root = path.parents[base.__module__.count(".") + (path.name == "__init__.py")]
+            _collect(path, getattr(module, "__source__", None), root, package, texts)
+    return digest(sorted(texts.values()))
+
+
+def _text(path: Path) -> str:
+    return path.read_bytes().replace(b"\r\n", b"\n").decode("latin-1")
+
+
+def _collect(
+    path: Path, text: str | None, root: Path, package: str, texts: dict[Path, str]
+) -> None:
+    if path in texts or not (text or path.is_file()):
+        return
+    texts[path] = text or _text(path)
+    if path.suffix != ".py":
+        return
+    # Outside a package, a module's own helpers are the files beside it, unless that is pip's folder.
+    loose = not (root / package).is_dir() and root.name not in ("site-packages", "dist-packages")
+    for name, level in _imports(ast.parse(text or path.read_bytes())):
+        if (
+            level
+            or name.partition(".")[0] == package
+            or (loose and name.split(".")[0] != "ltlarena")
+        ):
+            place = (path.parents[level - 1] if level else root).joinpath(*name.split("."))
+            for candidate in (place / "__init__.py", place.with_suffix(".py")):
+                _collect(candidate, None, root, package, texts)
+
+
+def _imports(tree: ast.AST) -> Iterator[tuple[str, int]]:
+    """Each dotted name that may be an imported module, with its number of leading dots."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from ((alias.name, 0) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module or "", node.level
+            yield from ((f"{node.module or ''}.{alias.name}", node.level) for alias in node.names)

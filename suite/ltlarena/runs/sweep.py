@@ -1,0 +1,151 @@
+"""A sweep: plan every job, run what is missing, and account for each seed."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Generator, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from ltlarena.errors import LtlarenaError, debugging, describe, warn
+from ltlarena.runs.catalogue import Catalogue
+from ltlarena.runs.compose import Launcher, compose
+from ltlarena.runs.job import Job, Planner, config_of_run
+from ltlarena.runs.overrides import Override
+from ltlarena.runs.record import Run
+from ltlarena.runs.store import Store
+from ltlarena.runs.tracker import Tracking
+from ltlarena.runs.worker import Event, Failed, Finished, execute
+
+
+@dataclass(eq=False)
+class Slot:
+    """One job of a sweep, and what has become of its seeds. `job` is None if it cannot be made."""
+
+    label: str
+    job: Job | None = None
+    error: str | None = None
+    done: dict[int, Run] = field(default_factory=dict)
+    skipped: dict[int, Run] = field(default_factory=dict)
+    failed: dict[int, str] = field(default_factory=dict)
+    steps: int = 0  # learned so far, over the seeds that are not skipped
+
+    def pending(self) -> list[int]:
+        settled = {*self.done, *self.skipped, *self.failed}
+        return [seed for seed in self.job.seeds if seed not in settled] if self.job else []
+
+    def runs(self) -> list[Run]:
+        return [run for _, run in sorted((self.skipped | self.done).items())]
+
+
+class Sweep:
+    def __init__(self, jobs: Sequence[Sequence[Override]], catalogue: Catalogue) -> None:
+        """Plan. In a sweep of several jobs, a job that cannot be made fails alone."""
+        self.slots: list[Slot] = []
+        self.messages: list[str] = []
+        self._tracking, self._launcher = Tracking(), Launcher(None)
+        planner, seen = Planner(catalogue), set()
+        common = set.intersection(*map(set, jobs)) if jobs else set()
+        for overrides in jobs:
+            slot = Slot(" ".join(str(o) for o in overrides if o not in common))
+            try:
+                config, self._launcher = compose(overrides, catalogue)
+                self._tracking.open(config.tracker)
+                slot.job = planner.job(config, overrides)
+            except Exception as error:
+                if len(jobs) == 1 or debugging():
+                    raise
+                slot.error = describe(error)
+            if slot.job:
+                if (key := (config.store, slot.job.identity(0), slot.job.seeds)) in seen:
+                    continue
+                seen.add(key)
+                _skip_finished(slot)
+            self.slots.append(slot)
+
+    @property
+    def failed(self) -> bool:
+        return any(slot.error or slot.failed for slot in self.slots)
+
+    def run(self, notify: Callable[[], None] = lambda: None) -> None:
+        """Run the seeds that are not in their stores. `notify` is called after every change."""
+        try:
+            self._prepare()
+            with contextlib.closing(self._events()) as events:
+                for slot, event in events:
+                    self._settle(slot, event)
+                    notify()
+        finally:
+            self.messages += self._tracking.close()
+
+    def _prepare(self) -> None:
+        for root in {slot.job.config.store for slot in self.slots if slot.job and slot.pending()}:
+            Store(root).prepare()
+        for slot in self.slots:
+            for run in slot.runs():
+                assert slot.job
+                self._tracking.finished(slot.job.config.tracker, _store(slot.job).root, run)
+
+    def _events(self) -> Generator[tuple[Slot, Event]]:
+        waiting = [slot for slot in self.slots if slot.pending()]
+        if self._launcher.ray is None or not waiting:
+            for slot in waiting:
+                if work := _claim(slot):
+                    yield from ((slot, event) for event in execute(*work, work[0].config.cores))
+        else:
+            from ltlarena.runs.ray_launcher import launch
+
+            yield from launch(waiting, _claim, self._launcher.ray)
+
+    def _settle(self, slot: Slot, event: Event) -> None:
+        assert slot.job
+        job, store = slot.job, _store(slot.job)
+        if isinstance(event, Finished):
+            slot.done[event.seed] = store.add(job, event.seed, event.files)
+            self._tracking.finished(job.config.tracker, store.root, slot.done[event.seed])
+        elif isinstance(event, Failed):
+            for seed in event.seeds:
+                slot.failed[seed] = event.cause
+                config = config_of_run(job, seed) | {"task": job.task.name}
+                self._tracking.failed(store.root, config, event.cause)
+        else:
+            slot.steps += event.steps
+
+
+def _store(job: Job) -> Store:
+    return Store(job.config.store)
+
+
+def _skip_finished(slot: Slot) -> None:
+    assert slot.job
+    for seed in slot.pending():
+        if run := _store(slot.job).finished(slot.job, seed):
+            slot.skipped[seed] = run
+
+
+def _claim(slot: Slot) -> tuple[Job, list[int]] | None:
+    """A job with the seeds that it still needs: another sweep may have been at work."""
+    _skip_finished(slot)
+    if not (job := slot.job) or not (seeds := slot.pending()):
+        return None
+    slot.steps = (len(slot.done) + len(slot.failed)) * job.config.steps
+    if job.optimum is None:
+        job.optimum, note = _store(job).optimum(job.task, job.config.solve_up_to)
+        if note and note not in job.notes:
+            job.notes.append(note)
+            warn(note)
+    return job, seeds
+
+
+def failures(slots: Iterable[Slot]) -> LtlarenaError:
+    """One error with each distinct cause, and the jobs that it struck."""
+    struck: dict[str, list[str]] = {}
+    for slot in slots:
+        for cause in dict.fromkeys([slot.error] if slot.error else slot.failed.values()):
+            struck.setdefault(cause, []).append(slot.label)
+    lines = [
+        f"{'; '.join(labels[:4])}{' and more' * (len(labels) > 4)}: {cause}"
+        if any(labels)
+        else cause
+        for cause, labels in struck.items()
+    ]
+    return LtlarenaError("\n".join(lines))

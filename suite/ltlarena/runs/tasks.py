@@ -1,0 +1,67 @@
+"""From a config to the task that it describes."""
+
+import dataclasses
+from pathlib import Path
+
+from ltlarena import registry
+from ltlarena.errors import LtlarenaError, unknown
+from ltlarena.files import bundled, read_text
+from ltlarena.games.environment import FiniteEnvironment
+from ltlarena.games.finite import FiniteGame
+from ltlarena.logic.automaton import Automaton
+from ltlarena.logic.formula import check_propositions, parse_formula
+from ltlarena.logic.hoa import parse_hoa
+from ltlarena.runs.catalogue import Catalogue
+from ltlarena.runs.schema import Config
+from ltlarena.task import Task
+
+
+def build_task(config: Config, catalogue: Catalogue) -> Task:
+    if config.env is None:
+        raise LtlarenaError(
+            f"No task is given. Choose task=NAME among {', '.join(catalogue.options('task'))}; "
+            "or describe your own, as in: env=grid env.path=lab.grid ltl='GF a'"
+        )
+    environment = registry.create("env", config.env)
+    if not isinstance(environment, FiniteEnvironment):
+        raise LtlarenaError(
+            f"The environment {config.env['name']!r} has no finite model. It must extend "
+            "ltlarena.RuleEnvironment or ltlarena.FiniteEnvironment."
+        )
+    game = environment.game()
+    automaton, origin = _automaton(config, environment, game)
+    path = config.env.get("path")
+    name = config.task or (Path(path).stem if isinstance(path, str) else config.env["name"])
+    return Task(game, automaton, name, origin, environment)
+
+
+def _automaton(
+    config: Config, environment: FiniteEnvironment, game: FiniteGame
+) -> tuple[Automaton, str]:
+    labels = game.propositions
+    if config.hoa is not None:
+        automaton = parse_hoa(read_text(config.hoa), config.hoa)
+        check_propositions(automaton.used_propositions(), labels, config.hoa)
+        return automaton, Path(config.hoa).name
+    if config.ltl is None:
+        if (objective := environment.objective()) is None:
+            raise LtlarenaError(
+                "The task has no objective. Give ltl='FORMULA' or hoa=FILE. The environment "
+                f"emits: {', '.join(sorted(labels)) or 'no labels'}."
+            )
+        return objective, "environment"
+    formula = parse_formula(config.ltl, labels)
+    if config.pinned is not None:
+        files = {path.stem: path for path in (bundled("conf") / "automata").glob("*.hoa")}
+        if config.pinned not in files:
+            raise unknown("pinned automaton", config.pinned, files)
+        pinned = parse_hoa(read_text(files[config.pinned]), config.pinned)
+        # A pinned automaton stands for its own formula and no other.
+        known = {*labels, *pinned.propositions}
+        if parse_formula(pinned.name, known).explicit == formula.explicit:
+            return pinned, "pinned"
+    name = config.translator["name"]
+    text = registry.create("translator", config.translator).translate(formula)
+    automaton = parse_hoa(text, f"The automaton from {name}")
+    check_propositions(automaton.used_propositions(), labels, f"The automaton from {name}")
+    return dataclasses.replace(automaton, name=formula.text), name

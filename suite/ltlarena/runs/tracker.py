@@ -1,0 +1,81 @@
+"""The tracker interface, and the rule that a tracker can never cost a result."""
+
+import contextlib
+import json
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Any
+
+from ltlarena import registry
+from ltlarena.errors import describe, warn
+from ltlarena.files import digest, write_atomically
+from ltlarena.plugin import Plugin
+from ltlarena.runs.record import Run
+
+
+class Tracker(Plugin, ABC):
+    """Reports runs to some service. It works on the driver, after a run is safely stored.
+
+    `folder` is a place inside the store for the tracker's own files.
+    """
+
+    @abstractmethod
+    def finished(self, run: Run, folder: Path) -> None:
+        """Report a stored run."""
+
+    def failed(self, config: dict[str, Any], cause: str, folder: Path) -> None:
+        """Report a run that crashed. `config` is its resolved config."""
+
+    def close(self) -> str | None:
+        """End the sweep. The result is something to tell the user."""
+        return None
+
+
+class Tracking:
+    """The trackers of one sweep. Each hears of a run once, even across restarts."""
+
+    def __init__(self) -> None:
+        self._trackers: dict[str, Tracker] = {}
+
+    def open(self, settings: dict[str, Any]) -> Tracker | None:
+        """Bad settings raise here, which the sweep lets happen before any training."""
+        if settings["name"] is None:
+            return None
+        if (key := _key(settings)) not in self._trackers:
+            self._trackers[key] = registry.create("tracker", settings)
+        return self._trackers[key]
+
+    def finished(self, settings: dict[str, Any], store: Path, run: Run) -> None:
+        mark = store / ".trackers" / "reported" / f"{_key(settings)}-{run.folder.name}"
+        if (tracker := self.open(settings)) and not mark.exists():
+            try:
+                tracker.finished(run, _folder(store))
+                write_atomically(mark, b'{"format": 1}')
+            except (Exception, SystemExit) as error:
+                warn(
+                    f"The tracker {settings['name']} failed: {describe(error)}. The results are "
+                    "stored, and the same command reports them again."
+                )
+
+    def failed(self, store: Path, config: dict[str, Any], cause: str) -> None:
+        if tracker := self.open(config["tracker"]):
+            try:
+                tracker.failed(config, cause, _folder(store))
+            except (Exception, SystemExit) as error:
+                warn(f"The tracker {config['tracker']['name']} failed: {describe(error)}.")
+
+    def close(self) -> list[str]:
+        messages = []
+        for tracker in self._trackers.values():
+            with contextlib.suppress(Exception):
+                messages.append(tracker.close())
+        return [message for message in messages if message]
+
+
+def _key(settings: dict[str, Any]) -> str:
+    return digest(json.dumps(settings, default=str))[:12]
+
+
+def _folder(store: Path) -> Path:
+    (store / ".trackers").mkdir(exist_ok=True)
+    return store / ".trackers"

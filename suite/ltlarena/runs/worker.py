@@ -1,0 +1,175 @@
+"""Carrying out a job. The results are bytes, so a worker needs no store of its own."""
+
+import os
+import queue
+import threading
+import time
+import traceback
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+from ltlarena.errors import LtlarenaError, debugging, describe
+from ltlarena.evaluation.optimum import TOLERANCE
+from ltlarena.product.simulator import Simulator
+from ltlarena.runs import record
+from ltlarena.runs.job import Job, config_of_run, library_versions
+from ltlarena.runs.training import Trained, checkpoints, train
+
+
+class Progress(NamedTuple):
+    steps: int
+
+
+class Finished(NamedTuple):
+    seed: int
+    files: dict[str, bytes]
+
+
+class Failed(NamedTuple):
+    seeds: Sequence[int]
+    cause: str
+
+
+Event = Progress | Finished | Failed
+
+
+def execute(job: Job, seeds: Sequence[int], cores: int | None) -> Iterator[Event]:
+    """Run some of a job's seeds on up to `cores` threads. Each ends as finished or failed."""
+    try:
+        job.check_code()
+        simulator = Simulator(job.task, job.tables)
+        size = job.learner.group_size(simulator)
+    except (Exception, SystemExit) as error:
+        yield _failure(seeds, error)
+        return
+    threads = min(cores or _usable_cores(), len(seeds)) if job.learner.threaded else 1
+    count = min(threads * -(-len(seeds) // (size * threads)), len(seeds))
+    groups = [seeds[len(seeds) * i // count : len(seeds) * (i + 1) // count] for i in range(count)]
+    stops = checkpoints(job.config.steps, job.config.checkpoints)
+    clock = time.thread_time if threads > 1 else time.process_time
+
+    def work(group: Sequence[int]) -> Iterator[int | Trained | Failed]:
+        try:
+            yield from train(job.task, simulator, job.learner, group, stops, clock)
+        except (Exception, SystemExit) as error:
+            yield _failure(group, error)
+
+    packer = _Packer(job)
+    for item in _interleave([work(group) for group in groups], threads):
+        if isinstance(item, Trained):
+            try:
+                event: Event = Finished(item.seed, packer.files(item))
+            except Exception as error:
+                event = _failure([item.seed], error)
+        else:
+            event = item if isinstance(item, Failed) else Progress(item)
+        yield event
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _failure(seeds: Sequence[int], error: BaseException) -> Failed:
+    return Failed(
+        seeds, "".join(traceback.format_exception(error)) if debugging() else describe(error)
+    )
+
+
+def _interleave(
+    streams: list[Iterator[int | Trained | Failed]], threads: int
+) -> Iterator[int | Trained | Failed]:
+    """The items of all streams as they come. Closing this stops the streams at their next item."""
+    if threads == 1:
+        for stream in streams:
+            yield from stream
+        return
+    items: queue.Queue[int | Trained | Failed | None] = queue.Queue()
+    closed = threading.Event()
+
+    def pump(stream: Iterator[int | Trained | Failed]) -> None:
+        try:
+            while not closed.is_set() and (item := next(stream, None)) is not None:
+                items.put(item)
+        finally:
+            items.put(None)
+
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            for stream in streams:
+                pool.submit(pump, stream)
+            for _ in streams:
+                yield from iter(items.get, None)
+        finally:
+            closed.set()
+
+
+class _Packer:
+    """Makes the files of a job's runs, and those that they share only once."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.shared: dict[str, bytes] = {}
+
+    def files(self, trained: Trained) -> dict[str, bytes]:
+        job, config, task = self.job, self.job.config, self.job.task
+        value = trained.curve[-1][1]
+        if job.optimum is not None and value > job.optimum + TOLERANCE:
+            raise LtlarenaError(
+                f"The strategy scores {value}, above the certified optimum {job.optimum}. "
+                "This is a bug: please report it."
+            )
+        if record.TASK not in self.shared:
+            self.shared[record.TASK] = task.to_bytes()
+        notes, pictures = list(job.notes), {}
+        if config.pictures:
+            try:
+                pictures = self._pictures(trained)
+            except Exception as error:  # an environment's drawing must not cost a result
+                notes.append(f"No pictures: {describe(error)}")
+        result = {
+            "format": record.FORMAT,
+            "id": job.identity(trained.seed),
+            "task": task.name,
+            "reduction": config.reduction["name"],
+            "learner": config.learner["name"],
+            "seed": trained.seed,
+            "steps": config.steps,
+            "value": value,
+            "exact": True,
+            "optimum": job.optimum,
+            "curve": trained.curve,
+            "train_cpu_s": round(trained.train_cpu_s, 6),
+            "evaluate_cpu_s": round(trained.evaluate_cpu_s, 6),
+            "formula": task.automaton.name,
+            "automaton": {
+                "fingerprint": task.automaton.fingerprint,
+                "origin": task.origin,
+                "states": task.automaton.states,
+                "colours": task.automaton.colours,
+            },
+            "fingerprints": job.fingerprints | {"strategy": trained.strategy.fingerprint},
+            "command": job.command,
+            "config": config_of_run(job, trained.seed),
+            "versions": library_versions() | job.plugin_versions,
+            "notes": notes,
+        }
+        own = {record.RESULT: record.dump(result), record.STRATEGY: trained.strategy.to_bytes()}
+        return self.shared | pictures | own
+
+    def _pictures(self, trained: Trained) -> dict[str, bytes]:
+        from ltlarena.pictures.curve import curve_picture
+        from ltlarena.pictures.game import strategy_picture, task_picture
+
+        job, config = self.job, self.job.config
+        if record.TASK_PICTURE not in self.shared:
+            self.shared[record.TASK_PICTURE] = task_picture(job.task)
+        method = f"{config.reduction['name']} + {config.learner['name']}"
+        title = f"{job.task.name}: {method}, seed {trained.seed}"
+        return {
+            "curve.png": curve_picture(trained.curve, job.optimum, title),
+            "strategy.png": strategy_picture(
+                job.task, trained.strategy, job.tables.mode_names, title
+            ),
+        }
