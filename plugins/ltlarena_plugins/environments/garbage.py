@@ -31,7 +31,9 @@ class State(NamedTuple):
     robot: Place
     garbage: Place
     danger: Place
-    moved: bool  # the robot has moved, and the adversary has yet to answer
+    # The move that the adversary has yet to answer. Merging moves that end in the same cell keeps
+    # the optimum, but it is another task to learn, and a harder one for minimax-Q.
+    move: str | None
 
 
 class Garbage(RuleEnvironment):
@@ -55,27 +57,25 @@ class Garbage(RuleEnvironment):
 
     def initial(self) -> State:
         garbage, danger = (cells[len(cells) // 2] for cells in (self._garbage, self._danger))
-        return State(self._start, garbage, danger, False)
+        return State(self._start, garbage, danger, None)
 
     def owner(self, state: State) -> Player:
-        return Player.ADVERSARY if state.moved else Player.CONTROLLER
+        return Player.ADVERSARY if state.move else Player.CONTROLLER
 
     def labels(self, state: State) -> frozenset[str] | None:
-        if state.moved:
+        if state.move:
             return None
         roaming = (("g", state.garbage), ("d", state.danger))
         return self._map[state.robot].labels | {name for name, at in roaming if at == state.robot}
 
     def moves(self, state: State) -> Moves:
-        robot, garbage, danger, moved = state
-        if not moved:
-            return {
-                direction: {State(self._map.neighbour(robot, direction), garbage, danger, True): 1}
-                for direction in DIRECTIONS
-            }
+        robot, garbage, danger, move = state
+        if move is None:
+            return {direction: {state._replace(move=direction): 1.0} for direction in DIRECTIONS}
+        robot = self._map.neighbour(robot, move)
         return {
             f"g {g} d {d}": {
-                State(robot, new_g, new_d, False): p * q
+                State(robot, new_g, new_d, None): p * q
                 for new_g, p in self._shifted(garbage, g).items()
                 for new_d, q in self._shifted(danger, d).items()
             }

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import secrets
 import site
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -32,7 +33,8 @@ def connected(init: Mapping[str, Any]) -> Iterator[dict[str, str]]:
     address = options.pop("address", os.environ.get("RAY_ADDRESS") or "local")
     options = {"logging_level": logging.ERROR, **options}
     with contextlib.ExitStack() as stack:
-        quiet = LOOPBACK_ONLY if address == "local" else _PATIENCE
+        token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}  # keeps other users out of a local Ray
+        quiet = LOOPBACK_ONLY | token if address == "local" else _PATIENCE
         stack.enter_context(_environment({"RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0", **quiet}))
         ray = require("ray", "ray")
         if ray.is_initialized():  # a program that calls ltlarena.run has made its own choice
