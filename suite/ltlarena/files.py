@@ -188,3 +188,8 @@ def unpack_arrays(path: Path, newest: int) -> Iterator[Mapping[str, Any]]:
         raise LtlarenaError(
             f"{path} is damaged ({error}). Restore it, or repeat the run."
         ) from error
+
+
+def spreadsheet_text(text: str) -> str:
+    """A user's text as a CSV cell that no spreadsheet takes for a formula."""
+    return f"'{text}" if re.match(r"\s*[=+\-@]|[\t\r]", text) else text

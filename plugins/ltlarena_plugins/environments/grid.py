@@ -44,6 +44,9 @@ class Grid(RuleEnvironment):
         self._map = load_map(self.path, self.map)
         self._start = self._map.free_place(self.start, "start")
 
+    def declared_labels(self) -> set[str]:
+        return {label for row in self._map.rows for cell in row for label in cell.labels}
+
     def initial(self) -> State:
         return self._start, None
 

@@ -30,6 +30,9 @@ class Table(RuleEnvironment):
         except LtlarenaError as error:
             raise type(error)(f"{self.path}: {error}") from error
 
+    def declared_labels(self) -> set[str]:
+        return {label for state in self._rows for label in self.labels(state) or ()}
+
     def initial(self) -> str:
         return next(iter(self._rows))
 

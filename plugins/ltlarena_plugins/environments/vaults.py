@@ -7,11 +7,25 @@ is won by always answering, and an even one is lost, however many odd colours it
 The lost vaults have the safest gates. The optimum is the safest gate among the odd vaults.
 """
 
-from typing import NamedTuple
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ltlarena import Automaton, LtlarenaError, Moves, Player, RuleEnvironment, colour_automaton
+from ltlarena import (
+    Automaton,
+    FiniteGame,
+    LtlarenaError,
+    Moves,
+    Player,
+    RuleEnvironment,
+    colour_automaton,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class State(NamedTuple):
@@ -81,3 +95,21 @@ class Vaults(RuleEnvironment):
             ]
             return dict(options[i] for i in self._order[vault, room])
         return {"go on": {onward if place == "answered" else _PIT: 1}}
+
+    def draw(self, axes: Axes, game: FiniteGame, actions: Mapping[int, str]) -> None:
+        """One bar for each vault's gate, with how often the strategy answers inside."""
+        vaults = range(self.colours)
+        fills = ["#8fc786" if vault % 2 else "#e8a49d" for vault in vaults]
+        axes.bar(vaults, self._gate, color=fills)
+        for vault, gate in enumerate(self._gate):
+            axes.text(vault, gate + 0.01, f"{gate:.2f}", ha="center", size=8)
+            axes.text(vault, -0.06, str(vault), ha="center", size=9)
+            inside = [a for s, a in actions.items() if game.states[s][:2] == ("asked", vault)]
+            if inside or actions.get(0) == f"vault {vault}":
+                text = f"answers {inside.count('answer')} of {len(inside)}"
+                axes.text(vault, 0.03, text, rotation=90, ha="center", size=8, color="#0b5cad")
+        key = "The chance of getting into each vault, by its top colour.\n"
+        key += f"Green ones can be won. Each has {self.rooms} rooms."
+        axes.text((self.colours - 1) / 2, -0.2, key, ha="center", size=8)
+        axes.set(ylim=(-0.23, 1.06))
+        axes.set_axis_off()

@@ -66,7 +66,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         "export", "task:export", "write a task or a run's folder as PRISM explicit files with HOA"
     )
     command("list", "listing:list_all", "list the tasks, experiments and plugins", overrides=False)
-    command("check", "check:check", "test a plugin's conformance, and a reduction's soundness")
+    check = command(
+        "check", "check:check", "test a plugin's conformance, and a reduction's soundness"
+    )
+    check.add_argument(
+        "--games", type=int, default=700, metavar="N", help="random games (default: 700)"
+    )
     _add_leaderboard(
         commands.add_parser("leaderboard", help="compare methods: build, add or verify")
     )

@@ -31,6 +31,10 @@ class Environment(Plugin):
         """The automaton to use when the task gives neither a formula nor an automaton."""
         return None
 
+    def declared_labels(self) -> Collection[str]:
+        """Labels that a formula may use, with a warning, even if no reachable state has them."""
+        return ()
+
 
 class FiniteEnvironment(Environment, ABC):
     """An environment with a known finite model, so strategies on it are scored exactly."""
@@ -98,8 +102,10 @@ class RuleEnvironment(FiniteEnvironment):
                 action.append(action_names.setdefault(str(name), len(action_names)))
                 edge_start.append(len(target))
             choice_start.append(len(action))
-            check_size(len(states), len(target))
-        warn_of_deadlocks(len(deadlocks), deadlocks[0] if deadlocks else None)
+            _check_size(len(states), len(target))
+        if deadlocks:
+            others = f" and {len(deadlocks) - 1:,} more" if deadlocks[1:] else ""
+            warn(f"Deadlock in state {deadlocks[0]}{others}: with no action, the game stays there.")
         graph = Graph(*map(np.asarray, (owner, choice_start, edge_start, target, probability)))
         names = tuple(action_names)
         return FiniteGame(
@@ -107,18 +113,12 @@ class RuleEnvironment(FiniteEnvironment):
         )
 
 
-def check_size(states: int, edges: int) -> None:
+def _check_size(states: int, edges: int) -> None:
     if states > MAX_STATES or edges > MAX_EDGES:
         raise LimitError(
             f"The game is past the limit of {MAX_STATES:,} states and {MAX_EDGES:,} transitions. "
             "Make it smaller, and check that its states are finitely many."
         )
-
-
-def warn_of_deadlocks(count: int, first: object) -> None:
-    if count:
-        others = f" and {count - 1:,} more" if count > 1 else ""
-        warn(f"Deadlock in state {first}{others}: with no action there, the game stays for ever.")
 
 
 def _checked_owner(owner: Any, state: object) -> int:

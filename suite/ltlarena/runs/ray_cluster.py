@@ -19,6 +19,8 @@ LOOPBACK_ONLY = {
     "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
 }
+# This keeps other users out of a local Ray. Ray reads it once for each process.
+_TOKEN = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
 _PATIENCE = {
     "RAY_gcs_server_request_timeout_seconds": "10",
     "RAY_py_gcs_connect_timeout_s": "10",
@@ -33,8 +35,7 @@ def connected(init: Mapping[str, Any]) -> Iterator[dict[str, str]]:
     address = options.pop("address", os.environ.get("RAY_ADDRESS") or "local")
     options = {"logging_level": logging.ERROR, **options}
     with contextlib.ExitStack() as stack:
-        token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}  # keeps other users out of a local Ray
-        quiet = LOOPBACK_ONLY | token if address == "local" else _PATIENCE
+        quiet = LOOPBACK_ONLY | _TOKEN if address == "local" else _PATIENCE
         stack.enter_context(_environment({"RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0", **quiet}))
         ray = require("ray", "ray")
         if ray.is_initialized():  # a program that calls ltlarena.run has made its own choice

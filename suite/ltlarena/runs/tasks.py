@@ -4,7 +4,7 @@ import dataclasses
 from pathlib import Path
 
 from ltlarena import registry
-from ltlarena.errors import LtlarenaError, unknown
+from ltlarena.errors import LtlarenaError, unknown, warn
 from ltlarena.files import bundled, read_text
 from ltlarena.games.environment import FiniteEnvironment
 from ltlarena.games.finite import FiniteGame
@@ -30,6 +30,8 @@ def build_task(config: Config, catalogue: Catalogue) -> Task:
         )
     game = environment.game()
     automaton, origin = _automaton(config, environment, game)
+    if absent := sorted(automaton.used_propositions() - game.propositions):
+        warn(f"No reachable state has the label {', '.join(absent)}, so it is always false.")
     path = config.env.get("path")
     name = config.task or (Path(path).stem if isinstance(path, str) else config.env["name"])
     return Task(game, automaton, name, origin, environment)
@@ -38,7 +40,7 @@ def build_task(config: Config, catalogue: Catalogue) -> Task:
 def _automaton(
     config: Config, environment: FiniteEnvironment, game: FiniteGame
 ) -> tuple[Automaton, str]:
-    labels = game.propositions
+    labels = game.propositions | set(environment.declared_labels())
     if config.hoa is not None:
         automaton = parse_hoa(read_text(config.hoa), config.hoa)
         check_propositions(automaton.used_propositions(), labels, config.hoa)

@@ -1,0 +1,99 @@
+"""`ltlarena solve`, `show` and `export`: the commands about one task."""
+
+import csv
+import io
+from argparse import Namespace
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from ltlarena.errors import LtlarenaError
+from ltlarena.evaluation import optimum
+from ltlarena.evaluation.export import export_strategy, export_task
+from ltlarena.files import safe_name, spreadsheet_text, write_atomically
+from ltlarena.games.graph import Player
+from ltlarena.runs import record
+from ltlarena.runs.api import single_config
+from ltlarena.runs.catalogue import Catalogue
+from ltlarena.runs.schema import Config
+from ltlarena.runs.tasks import build_task
+from ltlarena.task import Task
+
+
+def solve(arguments: Namespace) -> None:
+    config, task = _load(arguments)
+    _describe(task)
+    solution = optimum.solve(task, config.solve_up_to)
+    print(f"product: {solution.states:,} states")
+    print(
+        f"certificate: the controller guarantees {solution.optimum:.12f}, and the adversary "
+        f"concedes {solution.upper_bound:.12f}"
+    )
+    if config.out is not None:
+        files = {record.STRATEGY: solution.strategy.to_bytes(), record.TASK: task.to_bytes()}
+        _write(config.out, {"solution.csv": _solution_table(task, solution), **files})
+    print(f"optimum: {solution.optimum:.6f}")
+
+
+def show(arguments: Namespace) -> None:
+    from ltlarena.pictures.automaton import automaton_picture
+    from ltlarena.pictures.game import task_picture
+
+    config, task = _load(arguments)
+    _describe(task)
+    pictures = {"task.png": task_picture(task), "automaton.png": automaton_picture(task)}
+    files = {**pictures, "automaton.hoa": task.automaton.to_hoa()}
+    _write(config.out or Path("shown", safe_name(task.name)), files)
+
+
+def export(arguments: Namespace) -> None:
+    folders = [word for word in arguments.overrides if "=" not in word or Path(word).exists()]
+    if not folders:
+        config, task = _load(arguments)
+        _write(config.out or Path("exported", safe_name(task.name)), export_task(task))
+        return
+    others = [word for word in arguments.overrides if word != folders[0]]
+    if any(not word.startswith("out=") for word in others):
+        raise LtlarenaError("Export one run's folder, with at most out=DIR; or a task's overrides.")
+    run = record.load_run(folders[0])
+    task, name = run.task(), safe_name(f"{run.record['task']}-{run.folder.absolute().name}")
+    out = others[-1].removeprefix("out=") if others else Path("exported", name)
+    _write(out, export_task(task) | export_strategy(task, run.strategy()))
+    print(f"The property in mdp.props should come to: {run.record['value']!r}")
+
+
+def _load(arguments: Namespace) -> tuple[Config, Task]:
+    catalogue = Catalogue.standard(arguments.config_dir)
+    config = single_config(arguments.overrides, catalogue)
+    return config, build_task(config, catalogue)
+
+
+def _describe(task: Task) -> None:
+    graph, automaton = task.game.graph, task.automaton
+    print(f"task: {task.name}, {automaton.name or task.origin}")
+    print(f"game: {graph.states:,} states, {graph.choices:,} choices")
+    print(f"labels: {', '.join(sorted(task.game.propositions)) or 'none'}")
+    print(
+        f"automaton: {task.origin}, {automaton.states} states, {automaton.colours} colours, "
+        f"fingerprint {automaton.fingerprint[:12]}"
+    )
+
+
+def _solution_table(task: Task, solution: optimum.Solution) -> str:
+    game, text = task.game, io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(("format", "state", "name", "automaton_state", "player", "action", "value"))
+    for s, q in np.argwhere(~np.isnan(solution.values)).tolist():
+        player = Player(game.graph.owner[s])
+        action = solution.adversary[s, q] if player else solution.strategy.actions[s, q, 0]
+        name, move = map(spreadsheet_text, (str(game.states[s]), game.actions(s)[action]))
+        writer.writerow((1, s, name, q, player.name.lower(), move, float(solution.values[s, q])))
+    return text.getvalue()
+
+
+def _write(folder: str | Path, files: Mapping[str, str | bytes]) -> None:
+    for name, content in files.items():
+        path = Path(folder).expanduser() / name
+        write_atomically(path, content.encode() if isinstance(content, str) else content)
+        print(f"wrote {path}")

@@ -1,0 +1,68 @@
+"""Whether a reduction is sound: as eps falls, is its best strategy best for the formula too?"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+
+from ltlarena.errors import LimitError
+from ltlarena.evaluation.discounted import Undecided, solve_discounted
+from ltlarena.evaluation.optimum import solve
+from ltlarena.evaluation.worst_case import evaluate
+from ltlarena.games.random import random_game
+from ltlarena.logic.automaton import colour_automaton
+from ltlarena.reduction import ReductionTables
+from ltlarena.task import Task
+
+EPSILONS = (1e-1, 1e-2, 1e-4, 1e-8, 1e-12)
+NO_GAP = 1e-6
+
+Tabulate = Callable[[float, int], ReductionTables]
+
+
+class Verdict(Enum):
+    CLOSES = "closes"
+    STAYS = "stays"
+    UNDECIDED = "undecided"
+
+
+@dataclass
+class Finding:
+    """A task's gap at each eps: the optimum less the true value of the reduction's strategy."""
+
+    task: Task
+    optimum: float
+    gaps: list[float | None] = field(default_factory=list)
+    rational: bool = True
+    doubt: str = "the gap is still changing at the smallest eps"
+
+    @property
+    def verdict(self) -> Verdict:
+        before, last = self.gaps[-2:]
+        if last is not None and last <= NO_GAP:
+            return Verdict.CLOSES
+        if last is None or before is None or not 0.9 * before <= last <= 1.1 * before:
+            return Verdict.UNDECIDED
+        return Verdict.STAYS
+
+
+def examine(task: Task, tabulate: Tabulate, epsilons: Sequence[float] = EPSILONS) -> Finding:
+    """`tabulate(eps, colours)` gives the reduction's tables."""
+    finding = Finding(task, solve(task).optimum)
+    for eps in epsilons:
+        try:
+            best = solve_discounted(task, tabulate(eps, task.automaton.colours))
+        except (Undecided, LimitError) as doubt:
+            finding.gaps.append(None)
+            finding.doubt = f"at eps={eps:g}, {doubt}"
+        else:
+            finding.gaps.append(max(finding.optimum - evaluate(task, best.strategy), 0.0))
+            finding.rational &= best.rational
+    return finding
+
+
+def random_tasks(count: int, first_seed: int = 0) -> Iterator[Task]:
+    """Parity games with 2 to 8 states and 2 to 6 colours."""
+    for seed in range(first_seed, first_seed + count):
+        states, colours = 2 + seed % 7, 2 + seed % 5
+        game = random_game(seed, states, colours)
+        yield Task(game, colour_automaton(colours), f"random{seed}")
