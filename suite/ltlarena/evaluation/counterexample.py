@@ -61,9 +61,10 @@ class _Reachable(RuleEnvironment):
 
     original: FiniteGame
     graph: Graph
+    start: int
 
     def initial(self) -> int:
-        return 0
+        return self.start
 
     def owner(self, state: int) -> Player:
         return Player(self.graph.owner[state])
@@ -79,7 +80,7 @@ def _simpler(game: FiniteGame) -> Iterator[FiniteGame]:
     graph = game.graph
     if (game.label == HALF_MOVE).any():
         return
-    variants = [graph]
+    variants = []
     for choice in np.flatnonzero(np.diff(graph.choice_start)[graph.choice_state()] > 1):
         variants.append(graph.keep(np.arange(graph.choices) != choice))
     for edge, choice in enumerate(graph.edge_choice()):
@@ -88,8 +89,9 @@ def _simpler(game: FiniteGame) -> Iterator[FiniteGame]:
     for old in range(1, graph.states):
         merged = (np.where(graph.target == old, new, graph.target) for new in range(graph.states))
         variants += [graph._replace(target=target) for target in merged]
-    for variant in variants:
-        smaller = _Reachable(original=game, graph=variant).game()
+    restarts = [(graph, start) for start in range(graph.states)]
+    for variant, start in [*restarts, *((variant, 0) for variant in variants)]:
+        smaller = _Reachable(original=game, graph=variant, start=start).game()
         if (smaller.graph.states, len(smaller.graph.target)) < (graph.states, len(graph.target)):
             yield smaller
 

@@ -1,15 +1,18 @@
 """Whether a reduction is sound: as eps falls, is its best strategy best for the formula too?"""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
 from ltlarena.errors import LimitError
 from ltlarena.evaluation.discounted import Undecided, solve_discounted
+from ltlarena.evaluation.mdp import best_response
 from ltlarena.evaluation.optimum import solve
 from ltlarena.evaluation.worst_case import evaluate
 from ltlarena.games.random import random_game
 from ltlarena.logic.automaton import colour_automaton
+from ltlarena.product.arena import build_product
 from ltlarena.reduction import ReductionTables
 from ltlarena.task import Task
 
@@ -61,8 +64,17 @@ def examine(task: Task, tabulate: Tabulate, epsilons: Sequence[float] = EPSILONS
 
 
 def random_tasks(count: int, first_seed: int = 0) -> Iterator[Task]:
-    """Parity games with 2 to 8 states and 2 to 6 colours."""
-    for seed in range(first_seed, first_seed + count):
-        states, colours = 2 + seed % 7, 2 + seed % 5
-        game = random_game(seed, states, colours)
-        yield Task(game, colour_automaton(colours), f"random{seed}")
+    """Parity games with 2 to 6 states and 2 to 6 colours, in which the controller can go wrong."""
+    seeds = itertools.count(first_seed)
+    tasks = (
+        Task(random_game(seed, 2 + seed % 5, colours), colour_automaton(colours), f"random{seed}")
+        for seed in seeds
+        for colours in [2 + seed // 5 % 5]
+    )
+    return itertools.islice(filter(_has_stakes, tasks), max(count, 0))
+
+
+def _has_stakes(task: Task) -> bool:
+    product = build_product(task)
+    worst = 1 - best_response(product.graph, product.colour, parity=0)[0]
+    return bool(worst < 1 and solve(task).optimum > worst + NO_GAP)

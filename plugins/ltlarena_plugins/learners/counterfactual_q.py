@@ -1,0 +1,263 @@
+"""Minimax-Q that learns every automaton state and mode from each move that it sees.
+
+The game does not depend on the memory x = (automaton state, mode), so one observed move
+s -a-> s' is a valid sample for all of them. The reduction's own coin is known, so it is averaged:
+
+    target(x) = sum over outcomes of  probability * (reward + (1 - decay) * V(s', next x))
+
+Discounts near 1 make two things go wrong, and each has its remedy here.
+
+Values must grow for thousands of sweeps, yet noise must die out. So an entry's learning rate
+falls only when its error changes sign (Kesten 1958).
+
+A move that goes nowhere is worth almost exactly the best value that its state has lately had, so
+whenever noise lowers the good move's value, the greedy strategy stalls. But such a move can never
+be the first to reach a new high. So the strategy keeps the action that set its state's record,
+until that action has fallen further behind than noise explains.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numba import uint64 as u64
+
+from ltlarena import (
+    GameSimulator,
+    Learner,
+    Player,
+    Simulator,
+    Strategy,
+    Training,
+    draw,
+    sample,
+    seed_stream,
+)
+from ltlarena_plugins.learners.tabular import allocate, check_between, dice
+
+
+class CounterfactualQ(Learner):
+    """Tabular minimax-Q that updates every automaton state and mode from each move."""
+
+    threaded = True
+
+    horizon: int = 200
+    explore: float = 0.5
+    patience: float = 6.0
+    loyalty: float = 0.5
+
+    def __post_init__(self) -> None:
+        check_between(1, 1e15, horizon=self.horizon, patience=self.patience)
+        check_between(0, 1, explore=self.explore)
+        check_between(0, 1e15, loyalty=self.loyalty)
+
+    def start(self, simulator: Simulator, seed: int, budget: int) -> Training:
+        return _Training(self, simulator, seed)
+
+
+class _Machine(NamedTuple):
+    """The automaton and the reduction as one machine over memories x = q * modes + mode."""
+
+    reward: np.ndarray  # [label, x], expected
+    next: np.ndarray  # [label, outcome, x]
+    chance: np.ndarray  # [label, outcome, x]
+    weight: np.ndarray  # the chance times the discount
+    move: np.ndarray  # [i, x]: where the controller's i-th move between modes leads, or -1
+    lost: np.ndarray  # [x]: the automaton is in a rejecting sink
+    starts: np.ndarray  # the memories in which an episode may begin
+
+
+class _Tables(NamedTuple):
+    """A state has a row for each action, and if it is the controller's, for each move too."""
+
+    first: np.ndarray  # [state]: its first row
+    q: np.ndarray  # [row, x]
+    turns: np.ndarray  # [row, x]: 1 + the error's changes of sign, with the sign of the last error
+    visits: np.ndarray  # [row]
+    value: np.ndarray  # [state, x]
+    record: np.ndarray  # [state, x]
+    holder: np.ndarray  # [state, x]: the action that set the record
+    target: np.ndarray  # [x]
+
+
+class _Training(Training):
+    def __init__(self, settings: CounterfactualQ, simulator: Simulator, seed: int) -> None:
+        self.game, self.machine = simulator.game(), _machine(simulator)
+        self.memory = simulator.tables.memory()
+        self.settings = (
+            int(settings.horizon),
+            np.uint64(settings.explore * 2**32),
+            float(settings.patience),
+            float(settings.loyalty),
+        )
+        states, (moves, size) = len(self.game.owner), self.machine.move.shape
+        counts = self.game.actions + moves * (self.game.owner == Player.CONTROLLER)
+        first = np.r_[0, np.cumsum(counts)]
+        q, turns = allocate(2, first[-1], size)
+        turns += 1
+        value, record = allocate(2, states, size)
+        holder = np.zeros((states, size), np.int32)
+        self.tables = _Tables(first, q, turns, np.zeros(len(q)), value, record, holder, np.zeros(size))
+        self.stream = np.array(seed_stream(seed))
+        self.place = np.zeros(4, np.int64)  # state, memory, step, and steps left in the episode
+        self.advance(0)  # compiles or loads the loop, which is no part of training
+
+    def advance(self, step: int) -> None:
+        _learn(self.game, self.machine, self.tables, self.stream, self.place, step, *self.settings)
+
+    def strategy(self) -> Strategy:
+        holder = self.tables.holder
+        return Strategy(holder.reshape(len(holder), -1, self.memory.modes).copy(), self.memory)
+
+
+def _machine(simulator: Simulator) -> _Machine:
+    tables, reading = simulator.tables, simulator.reading
+    (states, labels, _), modes = reading.shape, tables.modes
+    q, mode = np.divmod(np.arange(states * modes), modes)
+    next_q, colour = reading[q].transpose(2, 1, 0)
+    row = mode * tables.colours + colour
+    index = tables.start[row][:, None] + np.arange(np.diff(tables.start).max())[:, None]
+    exists = index < tables.start[row + 1][:, None]
+    index = np.where(exists, index, 0)
+    chance, ends = tables.probability[index] * exists, tables.next_mode[index] < 0
+    after = next_q[:, None] * modes + np.where(ends, mode, tables.next_mode[index])
+    move = np.full((np.diff(tables.move_start).max(), len(q)), -1)
+    for x in range(len(q)):
+        targets = tables.move_target[tables.move_start[mode[x]] : tables.move_start[mode[x] + 1]]
+        move[: len(targets), x] = q[x] * modes + targets
+    lost = np.all((next_q == q) & (colour % 2 == 0), axis=0)
+    machine = _Machine(
+        (chance * tables.reward[index]).sum(axis=1),
+        after.astype(np.uint32),
+        chance,
+        chance * (1 - tables.decay[index]) * ~ends,
+        move,
+        lost,
+        np.flatnonzero(~lost | lost.all()),
+    )
+    return _Machine(*map(np.ascontiguousarray, machine))
+
+
+@njit(cache=True, nogil=True, _nrt=False, error_model="numpy")
+def _learn(
+    game: GameSimulator,
+    machine: _Machine,
+    t: _Tables,
+    saved: np.ndarray,
+    place: np.ndarray,
+    stop: int,
+    horizon: int,
+    explore: np.uint64,
+    patience: float,
+    loyalty: float,
+) -> None:
+    stream = saved[0], saved[1], saved[2], saved[3]
+    state, memory, step, left = place[0], place[1], place[2], place[3]
+    while step < stop:
+        if left <= 0:
+            # Every memory is being learned, so each gets its turn to steer an episode.
+            stream, word = draw(stream)
+            state, left = 0, horizon
+            memory = machine.starts[dice(word, u64(len(machine.starts)))[1]]
+        stream, word = draw(stream)
+        coin, action = dice(word, u64(game.actions[state]))
+        if coin >= explore:
+            action = u64(_greedy(game, t, state, memory, np.int64(action)))
+        after = np.int64(sample(game.sampler, state, action, word)[0])
+        _update(game, machine, t, state, np.int64(action), after, patience, loyalty)
+
+        label = game.label[state]
+        if label >= 0:
+            stream, word = draw(stream)
+            memory = _follow(machine, label, memory, (word >> u64(11)) * 2.0**-53)
+            step += 1
+            left = 0 if machine.lost[memory] else left - 1
+        state = after
+    saved[0], saved[1], saved[2], saved[3] = stream
+    place[0], place[1], place[2], place[3] = state, memory, step, left
+
+
+@njit(forceinline=True, _nrt=False)
+def _follow(machine: _Machine, label: int, memory: int, luck: float) -> int:
+    """The next memory of the episode itself, given a uniform random number."""
+    for outcome in range(machine.next.shape[1]):
+        luck -= machine.chance[label, outcome, memory]
+        if luck < 0:
+            return int(machine.next[label, outcome, memory])
+    return int(machine.next[label, 0, memory])
+
+
+@njit(forceinline=True, _nrt=False)
+def _greedy(game: GameSimulator, t: _Tables, state: int, memory: int, begin: int) -> int:
+    """The owner's best action in the game. Ties go to the least tried, then to a random one."""
+    sign, count, first = 1 - 2 * game.owner[state], game.actions[state], t.first[state]
+    best = first + begin
+    for i in range(1, count):
+        row = first + (begin + i if begin + i < count else begin + i - count)
+        lead = sign * (t.q[row, memory] - t.q[best, memory])
+        if lead > 0 or (lead == 0 and t.visits[row] < t.visits[best]):
+            best = row
+    return best - first
+
+
+@njit(forceinline=True, _nrt=False, error_model="numpy")
+def _update(
+    game: GameSimulator,
+    machine: _Machine,
+    t: _Tables,
+    state: int,
+    action: int,
+    after: int,
+    patience: float,
+    loyalty: float,
+) -> None:
+    label, memories = game.label[state], range(u64(len(t.target)))
+    first, row = t.first[state], u64(t.first[state] + action)
+    s, s2 = u64(state), u64(after)
+    for x in memories:
+        t.target[x] = t.value[s2, x] if label < 0 else machine.reward[label, x]
+    for outcome in range(machine.next.shape[1] if label >= 0 else 0):
+        for x in memories:
+            future = t.value[s2, machine.next[label, outcome, x]]
+            t.target[x] += machine.weight[label, outcome, x] * future
+
+    for x in memories:
+        error, turns = t.target[x] - t.q[row, x], t.turns[row, x]
+        if error * turns < 0:
+            turns = -(turns + np.copysign(1.0, turns))
+        t.turns[row, x] = turns
+        t.q[row, x] += error * patience / (patience - 1 + abs(turns))
+    t.visits[row] += 1
+
+    # A move between modes takes no time and has no chance in it, so it needs no sample.
+    moves = first + game.actions[state]
+    for other in range(moves, t.first[state + 1]):
+        t.visits[other] += 1
+        for x in memories:
+            there = machine.move[other - moves, x]
+            t.q[other, x] = t.value[s, there] if there >= 0 else -np.inf
+
+    sign = 1.0 - 2 * game.owner[state]
+    for x in memories:
+        t.value[s, x] = t.q[first, x]
+    for other in range(u64(first + 1), u64(t.first[state + 1])):
+        for x in memories:
+            t.value[s, x] = sign * max(sign * t.value[s, x], sign * t.q[other, x])
+
+    if sign > 0:
+        _challenge(t, state, action, loyalty)
+        for other in range(moves, t.first[state + 1]):
+            _challenge(t, state, other - first, loyalty)
+
+
+@njit(forceinline=True, _nrt=False, error_model="numpy")
+def _challenge(t: _Tables, state: int, action: int, loyalty: float) -> None:
+    """Give the strategy `action` where it sets a record, or leads a holder that has fallen away."""
+    s, first = u64(state), u64(t.first[state])
+    for x in range(u64(len(t.target))):
+        q, held = t.q[first + u64(action), x], first + u64(t.holder[s, x])
+        # The margin is loyalty / sqrt(visits), as a share of the value.
+        lead = q - t.q[held, x]
+        fallen = (q == t.value[s, x]) & (lead * np.sqrt(t.visits[held] + 1) > loyalty * abs(q))
+        if ((q > t.record[s, x]) & (lead >= 0)) | fallen:
+            t.record[s, x], t.holder[s, x] = q, action
