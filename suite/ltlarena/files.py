@@ -193,3 +193,8 @@ def unpack_arrays(path: Path, newest: int) -> Iterator[Mapping[str, Any]]:
 def spreadsheet_text(text: str) -> str:
     """A user's text as a CSV cell that no spreadsheet takes for a formula."""
     return f"'{text}" if re.match(r"\s*[=+\-@]|[\t\r]", text) else text
+
+
+def printable(text: str) -> str:
+    """Text on one line, without the control characters that would steer a terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

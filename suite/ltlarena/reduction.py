@@ -131,7 +131,7 @@ class ReductionTables:
         return float(rows[rows > 0].min(initial=1.0))
 
     def memory(self) -> Memory:
-        """The mode's dynamics given that the episode goes on, as it always does outside training."""
+        """The mode's dynamics given that the episode goes on, as it does outside training."""
         start, probability, next_mode = [0], [], []
         for row in range(len(self.start) - 1):
             weights: dict[int, float] = {}

@@ -43,7 +43,7 @@ _from_files: dict[tuple[str, str], Entry] = {}
 
 
 @cache
-def _entry_points() -> importlib.metadata.EntryPoints:
+def _entry_points() -> Any:
     return importlib.metadata.entry_points()
 
 
@@ -89,7 +89,7 @@ def load(kind: str, name: str) -> type:
             f"The {noun} {name!r} from {entry.package} must extend ltlarena.{base}."
         )
     if inspect.isabstract(found):
-        missing = ", ".join(sorted(found.__abstractmethods__))
+        missing = ", ".join(sorted(vars(found)["__abstractmethods__"]))
         raise LtlarenaError(f"The {noun} {name!r} from {entry.package} must define: {missing}.")
     return found
 

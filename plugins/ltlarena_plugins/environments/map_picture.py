@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ltlarena_plugins.environments.maps import DIRECTIONS, Map, Place
 
@@ -61,6 +61,11 @@ def draw_map(
         if not grid[r, c].trap
     ]
     if arrows:
-        style = {"angles": "xy", "scale_units": "xy", "units": "xy", "pivot": "middle"}
+        style: dict[str, Any] = {
+            "angles": "xy",
+            "scale_units": "xy",
+            "units": "xy",
+            "pivot": "middle",
+        }
         axes.quiver(*zip(*arrows, strict=True), scale=1, width=0.05, color=_ARROW, **style)
     axes.set(xticks=[], yticks=[], xlim=(-0.5, width - 0.5), ylim=(height - 0.5, -0.5))

@@ -65,8 +65,8 @@ class Prism(FiniteEnvironment):
         if len(players) > 2:
             line = self._text.count("\n", 0, players[2].start()) + 1
             raise LtlarenaError(
-                f"{self.path}, line {line}: {names[2]!r} is a third player. A game has a controller "
-                f"and one adversary: give its actions to {names[0]!r} or {names[1]!r}."
+                f"{self.path}, line {line}: {names[2]!r} is a third player. A game has a "
+                f"controller and one adversary: give its actions to {names[0]!r} or {names[1]!r}."
             )
         if self.controller is not None and self.controller not in names:
             raise LtlarenaError(

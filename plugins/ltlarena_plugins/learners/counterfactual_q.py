@@ -97,7 +97,9 @@ class _Training(Training):
         turns += 1
         value, record = allocate(2, states, size)
         holder = np.zeros((states, size), np.int32)
-        self.tables = _Tables(first, q, turns, np.zeros(len(q)), value, record, holder, np.zeros(size))
+        self.tables = _Tables(
+            first, q, turns, np.zeros(len(q)), value, record, holder, np.zeros(size)
+        )
         self.stream = np.array(seed_stream(seed))
         self.place = np.zeros(4, np.int64)  # state, memory, step, and steps left in the episode
         self.advance(0)  # compiles or loads the loop, which is no part of training
@@ -112,7 +114,7 @@ class _Training(Training):
 
 def _machine(simulator: Simulator) -> _Machine:
     tables, reading = simulator.tables, simulator.reading
-    (states, labels, _), modes = reading.shape, tables.modes
+    states, modes = len(reading), tables.modes
     q, mode = np.divmod(np.arange(states * modes), modes)
     next_q, colour = reading[q].transpose(2, 1, 0)
     row = mode * tables.colours + colour

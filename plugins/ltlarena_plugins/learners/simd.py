@@ -118,7 +118,9 @@ def load(typing: Any, array: Any, at: Any) -> Any:
     """The four entries from `at` on, as words."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_pointer(context, builder, array, *args, _native(WORDS)), align=8)
+        return builder.load(
+            _pointer(context, builder, array, args[0], args[1], _native(WORDS)), align=8
+        )
 
     return WORDS(array, types.uint64), generate
 
@@ -126,7 +128,8 @@ def load(typing: Any, array: Any, at: Any) -> Any:
 @intrinsic
 def store(typing: Any, array: Any, at: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _pointer(context, builder, array, *args[:2], args[2].type), align=8)
+        place = _pointer(context, builder, array, args[0], args[1], args[2].type)
+        builder.store(args[2], place, align=8)
         return context.get_dummy_value()
 
     return types.void(array, types.uint64, vector), generate

@@ -100,7 +100,7 @@ def _add_leaderboard(parser: argparse.ArgumentParser) -> None:
     )
     build.add_argument("--no-published", action="store_true", help="leave out the published runs")
     add = actions.add_parser("add", help="publish runs into a leaderboard folder, and rebuild it")
-    add.add_argument("folders", nargs="+", metavar="DIR", help="stores of runs")
+    add.add_argument("folders", nargs="*", metavar="DIR", help="stores of runs; none only rebuilds")
     verify = actions.add_parser("verify", help="recompute every exact score from its strategy")
     for name, sub in (("build", build), ("add", add), ("verify", verify)):
         sub.set_defaults(handler=f"leaderboard:{name}")

@@ -85,12 +85,11 @@ def _soundness(config: Config, tasks: list[Task], games: int) -> int:
     if doubtful := [finding for finding in findings if finding.verdict is Verdict.UNDECIDED]:
         first = doubtful[0]
         print(
-            f"undecided: on {len(doubtful)} of {len(findings)} games. On {first.task.name}, {first.doubt}"
+            f"undecided: {len(doubtful)} of {len(findings)} games. On {first.task.name}, "
+            f"{first.doubt}"
         )
         return UNDECIDED
-    print(
-        f"sound on all {len(findings)} games: with {name} the gap closes. This is evidence, not proof"
-    )
+    print(f"sound on all {len(findings)} games: with {name} the gap closes (evidence, not proof)")
     return 0
 
 

@@ -120,7 +120,8 @@ def _report(slot: Slot) -> None:
     automaton = first["automaton"]
     print(f"task: {first['task']}, {first['formula']}")
     print(
-        f"automaton: {automaton['origin']}, {automaton['states']} states, {automaton['colours']} colours"
+        f"automaton: {automaton['origin']}, {automaton['states']} states, "
+        f"{automaton['colours']} colours"
     )
     print(f"method: {first['reduction']} + {first['learner']}, {first['steps']:,} steps")
     for run in runs:

@@ -32,7 +32,7 @@ def solve(arguments: Namespace) -> None:
     )
     if config.out is not None:
         files = {record.STRATEGY: solution.strategy.to_bytes(), record.TASK: task.to_bytes()}
-        _write(config.out, {"solution.csv": _solution_table(task, solution), **files})
+        _write(config.out, files | {"solution.csv": _solution_table(task, solution).encode()})
     print(f"optimum: {solution.optimum:.6f}")
 
 
@@ -43,7 +43,7 @@ def show(arguments: Namespace) -> None:
     config, task = _load(arguments)
     _describe(task)
     pictures = {"task.png": task_picture(task), "automaton.png": automaton_picture(task)}
-    files = {**pictures, "automaton.hoa": task.automaton.to_hoa()}
+    files = pictures | {"automaton.hoa": task.automaton.to_hoa().encode()}
     _write(config.out or Path("shown", safe_name(task.name)), files)
 
 

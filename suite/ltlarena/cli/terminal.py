@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from ltlarena.files import printable
+
 
 def print_table(
     head: Sequence[str], rows: Iterable[Sequence[object]], right: Iterable[int] = ()
@@ -16,8 +18,3 @@ def print_table(
             for i, (c, w) in enumerate(zip(row, widths, strict=True))
         )
         print("  ".join(padded).rstrip())
-
-
-def printable(text: str) -> str:
-    """Text without the control characters that would steer a terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)

@@ -23,8 +23,8 @@ def export_task(task: Task) -> dict[str, str]:
     everything = sorted(game.propositions | set(automaton.propositions))
     names = dict(zip(everything, _identifiers(everything, _RESERVED), strict=True))
     automaton = dataclasses.replace(
-        automaton, propositions=tuple(map(names.get, automaton.propositions))
-    )  # type: ignore[arg-type]
+        automaton, propositions=tuple(names[p] for p in automaton.propositions)
+    )
     carried = [[names[label] for label in labels] for labels in game.label_sets] + [["half_move"]]
     declared = list(names.values())
     if (game.label == HALF_MOVE).any():

@@ -45,7 +45,7 @@ class FiniteEnvironment(Environment, ABC):
 
     def draw(self, axes: Axes, game: FiniteGame, actions: Mapping[int, str]) -> None:
         """Draw the game. `actions` names what a strategy does in some of its states."""
-        from ltlarena.pictures.game import draw_graph
+        from ltlarena.pictures.graph import draw_graph
 
         draw_graph(axes, game, actions)
 

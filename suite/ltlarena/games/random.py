@@ -15,7 +15,9 @@ def random_game(seed: int, states: int, colours: int, actions: int = 2) -> Finit
     Some states absorb, and many edges lead forward. Without that nearly every value is 0 or 1.
     """
     rng = np.random.default_rng([seed, states, colours, actions])
-    counts, widths, target, probability = [], [], [], []
+    counts, widths = [], []
+    target: list[int] = []
+    probability: list[float] = []
     for state in range(states):
         absorbing = state > 0 and rng.random() < 0.1 + 0.4 * (state >= states - 2)
         counts.append(1 if absorbing else int(rng.integers(1 + (state == 0), actions + 1)))

@@ -53,6 +53,6 @@ def automaton_picture(task: Task) -> bytes:
         for cell in table.get_celld().values():
             cell.set_edgecolor(RULE)
         made.suptitle(shorten(task.automaton.name or task.name, 95), size=11)
-        key = "Next state (colour), on the labels that occur. The largest recurring colour must be odd."
+        key = "Next state (colour) on each label set. The largest recurring colour must be odd."
         made.text(0.5, 0.02, f"{key} {note}", ha="center", size=8.5, color=MUTED)
         return encode(made)

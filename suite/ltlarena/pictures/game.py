@@ -6,15 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ltlarena.evaluation.worst_case import induced_mdp
-from ltlarena.games.finite import HALF_MOVE, FiniteGame
 from ltlarena.games.graph import Player
-from ltlarena.pictures.canvas import ACCENT, MUTED, encode, figure, shorten
-from ltlarena.pictures.network import Link, Vertex, draw_network
+from ltlarena.pictures.canvas import MUTED, encode, figure, shorten
+from ltlarena.pictures.graph import draw_graph
 from ltlarena.product.arena import Product
 from ltlarena.strategy import Strategy
 from ltlarena.task import Task
 
-_MOST_STATES, _MOST_PANELS, _MOVES_WATCHED = 14, 6, 200
+_MOST_PANELS, _MOVES_WATCHED = 6, 200
 
 
 def task_picture(task: Task) -> bytes:
@@ -66,37 +65,6 @@ def strategy_picture(task: Task, strategy: Strategy, modes: Sequence[str], title
         return encode(made)
 
 
-def draw_graph(axes: Axes, game: FiniteGame, actions: Mapping[int, str]) -> None:
-    """Any game as a graph: circles are the controller's states, and squares the adversary's."""
-    graph = game.graph
-    shown = list(dict.fromkeys([0, *sorted(actions), *range(min(graph.states, _MOST_STATES))]))
-    shown = sorted(shown[:_MOST_STATES])
-    vertices, links = [], {}
-    for source, state in enumerate(shown):
-        half = game.label[state] == HALF_MOVE
-        labels = [] if half else sorted(game.label_sets[game.label[state]])
-        name = str(game.states[state])
-        lines = [name if len(name) <= 10 else str(state), *(shorten(x, 10) for x in labels[:2])]
-        square = bool(graph.owner[state] == Player.ADVERSARY)
-        vertices.append(Vertex("\n".join(lines), square, "#e3eefa" if labels else "white"))
-        for choice, action in enumerate(game.actions(state), graph.choice_start[state]):
-            for edge in range(*graph.edge_start[choice : choice + 2]):
-                if (target := int(graph.target[edge])) in shown:
-                    pair, chance = (source, shown.index(target)), graph.probability[edge]
-                    text = shorten(action, 12) + (f" {chance:.2g}" if chance < 1 else "")
-                    if actions.get(state) == action:
-                        links[pair] = Link(text, ACCENT, 2.0)
-                    elif pair not in links:
-                        links[pair] = Link(text if len(shown) <= 7 and not actions else "")
-                    elif links[pair].text and not actions:
-                        links[pair] = Link(f"{links[pair].text}\n{text}")
-    draw_network(axes, vertices, links)
-    note = "circles: controller, squares: adversary"
-    if len(shown) < graph.states:
-        note = f"{len(shown)} of {graph.states:,} states; {note}"
-    axes.text(0.5, 0, note, transform=axes.transAxes, ha="center", size=7.5, color=MUTED)
-
-
 def _draw(task: Task, axes: Axes, actions: Mapping[int, str]) -> None:
     (task.environment.draw if task.environment else draw_graph)(axes, task.game, actions)
 
@@ -106,7 +74,7 @@ def _time_spent(mdp: Product) -> np.ndarray:
     graph = mdp.graph
     source = graph.choice_state()[graph.edge_choice()]
     weight = graph.probability / np.diff(graph.choice_start)[source]
-    here = np.zeros(graph.states)
+    here: np.ndarray = np.zeros(graph.states)
     here[0] = 1
     total = here.copy()
     for _ in range(_MOVES_WATCHED):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch, Rectangle
@@ -50,12 +50,12 @@ def draw_network(
             ]
             bend = 0.12
             middle = 0.62 * ends[0] + 0.38 * ends[1] - 0.06j * (ends[1] - ends[0])
-        style = {"color": link.colour, "lw": link.width, "shrinkA": 0, "shrinkB": 0}
+        style: dict[str, Any] = {"color": link.colour, "lw": link.width, "shrinkA": 0, "shrinkB": 0}
         arc = f"arc3,rad={bend}"
         axes.add_patch(
             FancyArrowPatch(
                 *map(xy, ends), arrowstyle="-|>", connectionstyle=arc, mutation_scale=9, **style
-            )  # type: ignore[arg-type]
+            )
         )
         if link.text:
             box = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.85}

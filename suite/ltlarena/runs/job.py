@@ -82,7 +82,7 @@ class Planner:
             "game": task.game.fingerprint,
             "automaton": task.automaton.fingerprint,
             "core": core_digest(),
-            "env": source_digest(type(task.environment)),
+            "env": source_digest(registry.load("env", config.env["name"])),
             "reduction": source_digest(type(reduction)),
             "learner": source_digest(type(learner)),
         }

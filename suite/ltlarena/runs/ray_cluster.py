@@ -60,7 +60,7 @@ def connected(init: Mapping[str, Any]) -> Iterator[dict[str, str]]:
         except Exception as error:
             what = "start Ray" if address == "local" else f"reach the Ray cluster at {address}"
             raise LtlarenaError(
-                f"Cannot {what}: {describe(error)}. Check the settings under hydra.launcher.ray.init."
+                f"Cannot {what}: {describe(error)}. Check hydra.launcher.ray.init."
             ) from error
         yield restored
 

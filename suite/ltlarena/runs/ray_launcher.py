@@ -39,7 +39,8 @@ def launch(
             remote = ray.remote(_work).options(max_retries=0, **options)
         except (TypeError, ValueError) as error:
             raise LtlarenaError(f"Bad setting under hydra.launcher.ray.remote: {error}") from error
-        waiting, running, losses = deque(keys), {}, Counter[Key]()
+        waiting, losses = deque(keys), Counter[Key]()
+        running: dict[Any, Key] = {}
         heard, room = time.monotonic(), _room(ray, cpus)
         while waiting or running:
             # Jobs are claimed late, so that those which another sweep finishes are skipped.

@@ -62,7 +62,7 @@ def plugin_schema(kind: str, name: str, plugin: type) -> type:
         if setting.name == "name":
             raise LtlarenaError(f"The {kind} {name!r} has a setting called `name`. Rename it.")
         if setting.init:
-            copy = field(default=setting.default, default_factory=setting.default_factory)  # type: ignore[call-overload]
+            copy = field(default=setting.default, default_factory=setting.default_factory)
             if (kind, setting.name) == ("reduction", "eps") and setting.default == 0.01:
                 copy = field(default="${eps}")
             fields.append((setting.name, hints[setting.name], copy))

@@ -54,7 +54,7 @@ def _collect(
     texts[path] = text or _text(path)
     if path.suffix != ".py":
         return
-    # Outside a package, a module's own helpers are the files beside it, unless that is pip's folder.
+    # Outside a package, a module's helpers are the files beside it, unless that is pip's folder.
     loose = not (root / package).is_dir() and root.name not in ("site-packages", "dist-packages")
     for name, level in _imports(ast.parse(text or path.read_bytes())):
         if (

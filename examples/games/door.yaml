@@ -1,0 +1,16 @@
+hall:                                   # the first state is the start
+  moves:
+    knock: porter
+    climb: {garden: 3/4, ditch: 1/4}
+porter:
+  owner: adversary
+  labels: null                          # a half-move
+  moves:
+    open: garden
+    dawdle: {hall: 0.9, garden: 0.1}
+garden:
+  labels: [inside]
+  moves: {rest: garden}
+ditch:
+  labels: [hurt]
+  moves: {lie: ditch}

@@ -1,0 +1,4 @@
+env:
+  name: bridge
+  planks: 6
+ltl: F across & G !river

@@ -1,0 +1,205 @@
+"""The leaderboard as data: leagues of contests, and the standings in each."""
+
+from __future__ import annotations
+
+import re
+import shlex
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from ltlarena.errors import warn
+from ltlarena.files import digest
+from ltlarena.ranking import statistics as stat
+from ltlarena.ranking.entrants import Ground, Terms, ground_labels, group
+from ltlarena.runs.record import Run
+
+
+@dataclass(eq=False)
+class Standing:
+    """A method's place. `caveat` says why it has no rank, if it has none."""
+
+    method: str
+    share: stat.Mean
+    iqm: float
+    area: stat.Mean
+    cpu_s: float
+    seeds: int
+    caveat: str
+    rank: int | None
+
+
+@dataclass(eq=False)
+class Result(Standing):
+    """A method's standing on one task. `curves` has a row of values for each seed."""
+
+    curves: np.ndarray
+    final_shares: np.ndarray
+    arrivals: np.ndarray | None
+    command: str
+
+    @property
+    def value(self) -> float:
+        return float(self.curves[:, -1].mean())
+
+
+@dataclass(eq=False)
+class Contest:
+    """The runs that may be ranked together: one game, automaton, budget and way of evaluation."""
+
+    task: str
+    ground: Ground
+    terms: Terms
+    optimum: float | None
+    results: dict[str, Result]
+    example: Run
+
+
+@dataclass(eq=False)
+class League:
+    """The contests with the same terms. The overall standings rest on those that are `counted`."""
+
+    title: str
+    slug: str
+    terms: Terms
+    contests: list[Contest]
+    counted: list[Contest]
+    standings: list[Standing]
+
+    def improvement(self, a: str, b: str) -> float | None:
+        """The chance that a run of `a` beats one of `b`, over the tasks that both have."""
+        both = [c.results for c in self.counted if a in c.results and b in c.results]
+        chances = [stat.improvement(r[a].final_shares, r[b].final_shares) for r in both]
+        return statistics.fmean(chances) if chances and a != b else None
+
+
+Row = TypeVar("Row", bound=Standing)
+
+
+def build_board(runs: Sequence[Run]) -> list[League]:
+    """The leagues: exact ones first, and the largest budget first."""
+    on_ground = defaultdict(list)
+    cells: dict[Terms, dict[Ground, dict[str, list[Run]]]] = defaultdict(lambda: defaultdict(dict))
+    for terms, methods in sorted(group(runs).items()):
+        for method, trials in methods.items():
+            for (ground, _), run in sorted(trials.items()):
+                on_ground[ground].append(run)
+                cells[terms][ground].setdefault(method, []).append(run)
+    names = ground_labels(on_ground)
+    optima = {ground: _optimum(names[ground], on_ground[ground]) for ground in names}
+    leagues: list[League] = []
+    for terms in sorted(cells, key=lambda t: (not t.exact, -t.steps, -len(t.checkpoints), t)):
+        contests = [
+            _contest(names[ground], ground, terms, optima[ground], cells[terms][ground])
+            for ground in sorted(cells[terms], key=lambda g: (_natural(names[g]), g))
+        ]
+        budget = steps_text(terms.steps)
+        title = f"{budget} steps, {'exact values' if terms.exact else 'estimates'}"
+        slug = budget if terms.exact else f"{budget}-estimates"
+        if sum(other[:2] == terms[:2] for other in cells) > 1:
+            title += f", {len(terms.checkpoints)} checkpoints"
+            slug += f"-{digest(terms.checkpoints)[:6]}"
+        leagues.append(League(title, slug, terms, contests, *_overall(contests)))
+    return leagues
+
+
+def steps_text(steps: float) -> str:
+    """A number of steps as it is typed: 1e7, 2.5e6, 1234."""
+    mantissa, exponent = f"{steps:.2e}".split("e")
+    short = f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
+    return short if steps >= 1000 and float(short) == steps else str(int(steps))
+
+
+def _natural(name: str) -> list[str]:
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
+
+
+def _optimum(task: str, runs: Sequence[Run]) -> float | None:
+    known = [run.record["optimum"] for run in runs if run.record["optimum"] is not None]
+    if known and max(known) - min(known) > 1e-6:
+        warn(
+            f"The records of {task} disagree on its optimum. Shares use the largest, {max(known)}."
+        )
+    return max(known, default=None)
+
+
+def _contest(
+    task: str, ground: Ground, terms: Terms, optimum: float | None, runs: dict[str, list[Run]]
+) -> Contest:
+    steps, results = np.array(terms.checkpoints, float), []
+    for method, own in runs.items():
+        curves = np.array([[value for _, value in run.record["curve"]] for run in own], float)
+        shares = stat.shares(curves, optimum)
+        # Seeded by the data, so that an interval does not depend on who else is on the board.
+        seed = int(digest(ground, np.round(curves, 9))[:16], 16)
+        result = Result(
+            method=method,
+            share=stat.bootstrap_mean(shares[:, -1], seed),
+            iqm=stat.interquartile_mean([shares[:, -1]]),
+            area=stat.bootstrap_mean(stat.areas(steps, shares), seed),
+            cpu_s=statistics.fmean(run.record["train_cpu_s"] for run in own),
+            seeds=len(own),
+            caveat=_few_seeds(len(own)),
+            rank=None,
+            curves=curves,
+            final_shares=shares[:, -1],
+            arrivals=None if optimum is None else stat.arrivals(steps, curves, optimum),
+            command=_command(own),
+        )
+        results.append(result)
+    example = next(iter(runs.values()))[0]
+    return Contest(task, ground, terms, optimum, {r.method: r for r in _ranked(results)}, example)
+
+
+def _overall(contests: list[Contest]) -> tuple[list[Contest], list[Standing]]:
+    """A task counts if it can tell methods apart, and at least half as many entered it as entered
+    the most popular one. So a private task does not leave everybody else incomplete."""
+    telling = [contest for contest in contests if contest.optimum != 0] or contests
+    most = max(len(contest.results) for contest in telling)
+    counted = [contest for contest in telling if 2 * len(contest.results) >= most]
+    standings = []
+    for method in sorted({method for contest in counted for method in contest.results}):
+        own = [contest.results[method] for contest in counted if method in contest.results]
+        missing, seeds = len(counted) - len(own), min(result.seeds for result in own)
+        caveats = [f"{len(own)} of {len(counted)} tasks" if missing else "", _few_seeds(seeds)]
+        standing = Standing(
+            method=method,
+            share=stat.stratified_mean([result.share for result in own], len(counted)),
+            iqm=stat.interquartile_mean([r.final_shares for r in own] + [np.zeros(1)] * missing),
+            area=stat.stratified_mean([result.area for result in own], len(counted)),
+            cpu_s=statistics.fmean(result.cpu_s for result in own),
+            seeds=seeds,
+            caveat=", ".join(filter(None, caveats)),
+            rank=None,
+        )
+        standings.append(standing)
+    return counted, _ranked(standings)
+
+
+def _few_seeds(seeds: int) -> str:
+    return f"only {seeds} seed{'s' * (seeds > 1)}" if seeds < stat.FEWEST_SEEDS else ""
+
+
+def _ranked(rows: list[Row]) -> list[Row]:
+    """In order, with those that have a caveat last and unranked."""
+    rows.sort(key=lambda r: (bool(r.caveat), -round(r.share.value, 9), -r.area.value, r.method))
+    complete = [row for row in rows if not row.caveat]
+    for row, rank in zip(complete, stat.ranks([row.share for row in complete]), strict=True):
+        row.rank = rank
+    return rows
+
+
+def _command(runs: Sequence[Run]) -> str:
+    seeds = [run.record["seed"] for run in runs]
+    if seeds == list(range(seeds[0], seeds[0] + len(seeds))):
+        flag, which = [], [*([f"seed={seeds[0]}"] if seeds[0] else []), f"seeds={len(seeds)}"]
+    else:
+        flag, which = ["-m"], [f"seed={','.join(map(str, seeds))}"]
+    words = runs[0].record["command"]
+    if flag:  # under -m a comma would make a sweep
+        words = [re.sub(r"^([^=]*)=([^\['\"]*,[^']*)$", r"\1='\2'", word) for word in words]
+    return shlex.join(["ltlarena", "run", *flag, *words, *which])

@@ -1,0 +1,112 @@
+"""The leaderboard's tables as plain cells, which every output format then escapes its own way."""
+
+import math
+from dataclasses import dataclass
+
+from ltlarena.ranking import statistics as stat
+from ltlarena.ranking.board import Contest, League, Result, Standing, steps_text
+
+
+@dataclass(frozen=True)
+class Table:
+    """Column 1 is the method, and the others hold numbers."""
+
+    title: str
+    head: list[str]
+    rows: list[list[str]]
+
+
+def interval_text(mean: stat.Mean) -> str:
+    return "-" if (ends := mean.interval) is None else f"[{ends[0]:.3f}, {ends[1]:.3f}]"
+
+
+def arrival_text(result: Result, budget: int) -> str:
+    """The median steps to the optimum, and how many seeds got there."""
+    if result.arrivals is None:
+        return "-"
+    median = stat.median_arrival(result.arrivals)
+    steps = steps_text(median) if math.isfinite(median) else f">{steps_text(budget)}"
+    return f"{steps} ({sum(map(math.isfinite, result.arrivals))}/{result.seeds})"
+
+
+def optimum_text(contest: Contest) -> str:
+    return "unknown" if contest.optimum is None else f"{contest.optimum:.6g}"
+
+
+def _who(standing: Standing) -> list[str]:
+    caveat = f" [{standing.caveat}]" if standing.caveat else ""
+    return [str(standing.rank or "-"), standing.method + caveat]
+
+
+def _scores(standing: Standing) -> list[str]:
+    share = standing.share
+    return [
+        f"{share.value:.3f}",
+        interval_text(share),
+        f"{standing.iqm:.3f}",
+        f"{standing.area.value:.3f}",
+    ]
+
+
+def overall_table(league: League) -> Table:
+    head = ["rank", "method", "share", "95% interval", "IQM", "area", "CPU s"]
+    rows = [[*_who(s), *_scores(s), f"{s.cpu_s:.3g}"] for s in league.standings]
+    return Table(
+        f"{league.title}: share of the optimum over {len(league.counted)} tasks", head, rows
+    )
+
+
+def values_table(league: League) -> Table:
+    """Every method's mean final value on every task."""
+    ranks = {standing.method: standing.rank for standing in league.standings}
+    methods = dict.fromkeys([*ranks, *(m for contest in league.contests for m in contest.results)])
+
+    def cell(contest: Contest, method: str) -> str:
+        result = contest.results.get(method)
+        return "-" if result is None else f"{result.value:.3f}{'*' * bool(result.caveat)}"
+
+    rows = [[str(ranks.get(m) or "-"), m, *(cell(c, m) for c in league.contests)] for m in methods]
+    rows.append(
+        [
+            "",
+            "optimum",
+            *("?" if c.optimum is None else f"{c.optimum:.3f}" for c in league.contests),
+        ]
+    )
+    few = any(result.caveat for contest in league.contests for result in contest.results.values())
+    note = f" (*: fewer than {stat.FEWEST_SEEDS} seeds)" * few
+    head = ["rank", "method", *(contest.task for contest in league.contests)]
+    return Table(f"{league.title}: mean worst-case probability{note}", head, rows)
+
+
+def improvement_table(league: League, most: int = 20) -> Table:
+    standings = league.standings[:most]
+    rows = []
+    for number, a in enumerate(standings, 1):
+        chances = (league.improvement(a.method, b.method) for b in standings)
+        rows.append([f"({number})", a.method, *("-" if p is None else f"{p:.2f}" for p in chances)])
+    which = f", for the first {most} methods" * (len(league.standings) > most)
+    head = ["", "method", *(f"({number})" for number in range(1, len(rows) + 1))]
+    return Table(f"{league.title}: the chance that a row's run beats a column's{which}", head, rows)
+
+
+def contest_table(league: League, contest: Contest) -> Table:
+    head = ["rank", "method", "value", "share", "95% interval", "IQM", "area"]
+    rows = [
+        [
+            *_who(r),
+            f"{r.value:.3f}",
+            *_scores(r),
+            arrival_text(r, league.terms.steps),
+            f"{r.cpu_s:.3g}",
+            str(r.seeds),
+        ]
+        for r in contest.results.values()
+    ]
+    title = f"{contest.task}, {league.title}; optimum {optimum_text(contest)}"
+    return Table(title, [*head, "steps to optimum", "CPU s", "seeds"], rows)
+
+
+def all_tables(league: League) -> list[Table]:
+    summaries = [overall_table(league), values_table(league), improvement_table(league)]
+    return summaries + [contest_table(league, contest) for contest in league.contests]
