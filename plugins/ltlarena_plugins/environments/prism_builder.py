@@ -35,7 +35,8 @@ def build(folder: Path, constants: dict[str, Any]) -> dict[str, Any]:
     size, matrix = model.nr_states, model.transition_matrix
 
     def name(state: int) -> str:
-        return re.sub(r"\s*&\s*", ", ", model.state_valuations.to_string(int(state)))
+        text = re.sub(r"\s*&\s*", ", ", model.state_valuations.to_string(int(state)))
+        return re.sub(r"!?_OutOfBoundsBit(, )?", "", text)
 
     choice_start = np.array([*map(matrix.get_row_group_start, range(size)), matrix.nr_rows])
     edge_start, target, probability = [0], [], []

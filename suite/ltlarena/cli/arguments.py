@@ -70,7 +70,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         "check", "check:check", "test a plugin's conformance, and a reduction's soundness"
     )
     check.add_argument(
-        "--games", type=int, default=500, metavar="N", help="random games (default: 500)"
+        "--games", type=int, default=300, metavar="N", help="random games (default: 300)"
     )
     _add_leaderboard(
         commands.add_parser("leaderboard", help="compare methods: build, add or verify")

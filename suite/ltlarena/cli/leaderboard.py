@@ -12,12 +12,12 @@ from ltlarena.ranking.collect import collect, run_folders
 from ltlarena.ranking.output import readme_update, stale_files, write_files
 from ltlarena.ranking.publish import RECORDS, add_runs
 from ltlarena.ranking.verify import CHECKED, NOT_CHECKED, Verifier
-from ltlarena.runs.record import load_run
+from ltlarena.runs.record import Run, load_run
 
 
 def build(arguments: Namespace) -> None:
     published = [] if arguments.no_published else [bundled("leaderboard") / RECORDS]
-    leagues = _board([*published, *arguments.folders])
+    leagues = _board(collect(arguments.folders), collect(published))
     for league in leagues:
         for table in (tables.overall_table(league), tables.values_table(league)):
             print(table.title)
@@ -32,7 +32,7 @@ def add(arguments: Namespace) -> None:
         raise LtlarenaError("There is no run to add. Give the store of a sweep, such as runs.")
     added = add_runs(runs, board)
     print(f"added {added} runs to {board}, which already had the other {len(runs) - added}")
-    leagues = _board([board / RECORDS])
+    leagues = _board(collect([board / RECORDS]), [])
     _write(leagues, board)
     if update := readme_update(leagues, board):
         write_atomically(*update)
@@ -76,8 +76,8 @@ def verify(arguments: Namespace) -> None:
         print("the generated files are current")
 
 
-def _board(folders: list[Path]) -> list[League]:
-    if not (leagues := build_board(collect(folders))):
+def _board(runs: list[Run], published: list[Run]) -> list[League]:
+    if not (leagues := build_board(runs, published)):
         raise LtlarenaError(
             "There is no run to rank. Make some with `ltlarena run`, and give their store."
         )

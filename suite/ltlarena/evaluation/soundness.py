@@ -1,18 +1,15 @@
 """Whether a reduction is sound: as eps falls, is its best strategy best for the formula too?"""
 
-import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
 from ltlarena.errors import LimitError
 from ltlarena.evaluation.discounted import Undecided, solve_discounted
-from ltlarena.evaluation.mdp import best_response
 from ltlarena.evaluation.optimum import solve
 from ltlarena.evaluation.worst_case import evaluate
-from ltlarena.games.random import random_game
+from ltlarena.games.random import behind_a_lottery, random_game
 from ltlarena.logic.automaton import colour_automaton
-from ltlarena.product.arena import build_product
 from ltlarena.reduction import ReductionTables
 from ltlarena.task import Task
 
@@ -64,17 +61,16 @@ def examine(task: Task, tabulate: Tabulate, epsilons: Sequence[float] = EPSILONS
 
 
 def random_tasks(count: int, first_seed: int = 0) -> Iterator[Task]:
-    """Parity games with 2 to 6 states and 2 to 6 colours, in which the controller can go wrong."""
-    seeds = itertools.count(first_seed)
-    tasks = (
-        Task(random_game(seed, 2 + seed % 5, colours), colour_automaton(colours), f"random{seed}")
-        for seed in seeds
-        for colours in [2 + seed // 5 % 5]
-    )
-    return itertools.islice(filter(_has_stakes, tasks), max(count, 0))
+    """Parity games with 2 to 6 colours, around a random core of 2 to 6 states.
 
-
-def _has_stakes(task: Task) -> bool:
-    product = build_product(task)
-    worst = 1 - best_response(product.graph, product.colour, parity=0)[0]
-    return bool(worst < 1 and solve(task).optimum > worst + NO_GAP)
+    In a bare random game a wrong value seldom leads to a wrong choice. So the controller may first
+    swap the core for a lottery that is a little worse, or a little better.
+    """
+    for seed in range(first_seed, first_seed + count):
+        colours = 2 + seed // 5 % 5
+        core = random_game(seed, 2 + seed % 5, colours, sinks=seed % 3 == 0)
+        automaton = colour_automaton(colours)
+        value = solve(Task(core, automaton)).optimum
+        step = -1 if value > 0.8 or (value > 0.2 and seed % 2) else 1
+        game = behind_a_lottery(core, (round(16 * value) + 2 * step) / 16)
+        yield Task(game, automaton, f"random{seed}")

@@ -80,14 +80,15 @@ class League:
 Row = TypeVar("Row", bound=Standing)
 
 
-def build_board(runs: Sequence[Run]) -> list[League]:
+def build_board(runs: Sequence[Run], published: Sequence[Run] = ()) -> list[League]:
     """The leagues: exact ones first, and the largest budget first."""
-    on_ground = defaultdict(list)
+    on_ground, fixed, known = defaultdict(list), defaultdict(set), set(published)
     cells: dict[Terms, dict[Ground, dict[str, list[Run]]]] = defaultdict(lambda: defaultdict(dict))
-    for terms, methods in sorted(group(runs).items()):
+    for terms, methods in sorted(group([*published, *runs]).items()):
         for method, trials in methods.items():
             for (ground, _), run in sorted(trials.items()):
                 on_ground[ground].append(run)
+                fixed[terms].update([ground] if run in known else [])
                 cells[terms][ground].setdefault(method, []).append(run)
     names = ground_labels(on_ground)
     optima = {ground: _optimum(names[ground], on_ground[ground]) for ground in names}
@@ -103,7 +104,7 @@ def build_board(runs: Sequence[Run]) -> list[League]:
         if sum(other[:2] == terms[:2] for other in cells) > 1:
             title += f", {len(terms.checkpoints)} checkpoints"
             slug += f"-{digest(terms.checkpoints)[:6]}"
-        leagues.append(League(title, slug, terms, contests, *_overall(contests)))
+        leagues.append(League(title, slug, terms, contests, *_overall(contests, fixed[terms])))
     return leagues
 
 
@@ -155,12 +156,11 @@ def _contest(
     return Contest(task, ground, terms, optimum, {r.method: r for r in _ranked(results)}, example)
 
 
-def _overall(contests: list[Contest]) -> tuple[list[Contest], list[Standing]]:
-    """A task counts if it can tell methods apart, and at least half as many entered it as entered
-    the most popular one. So a private task does not leave everybody else incomplete."""
-    telling = [contest for contest in contests if contest.optimum != 0] or contests
-    most = max(len(contest.results) for contest in telling)
-    counted = [contest for contest in telling if 2 * len(contest.results) >= most]
+def _overall(contests: list[Contest], fixed: set[Ground]) -> tuple[list[Contest], list[Standing]]:
+    """Where tasks are `fixed` by the published board, a private one leaves nobody incomplete.
+    A task with optimum 0 tells no methods apart."""
+    counted = [contest for contest in contests if contest.ground in fixed] or contests
+    counted = [contest for contest in counted if contest.optimum != 0] or counted
     standings = []
     for method in sorted({method for contest in counted for method in contest.results}):
         own = [contest.results[method] for contest in counted if method in contest.results]

@@ -61,7 +61,7 @@ def group(runs: Sequence[Run]) -> dict[Terms, dict[str, Trials]]:
 
 
 def _without_echoes(methods: Mapping[Method, Trials]) -> list[Method]:
-    """Editing a comment changes a hash. If that only repeats known runs, it is no new method."""
+    """A new comment changes a hash. Code that only repeats known runs is no new method."""
     kept: list[Method] = []
     for method in sorted(methods, key=lambda method: -len(methods[method])):
         kin = (methods[other] for other in kept if other[:3] == method[:3])

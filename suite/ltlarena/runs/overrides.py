@@ -45,7 +45,7 @@ class Override(NamedTuple):
         if re.fullmatch(r"\d+(\.\d*)?[eE]\+?1?\d|\d+\.0*", value) and float(value).is_integer():
             value = str(int(float(value)))
         # A dictionary of the user's own, such as env.constants, is open to new keys.
-        open_ended = key.startswith("hydra.launcher.ray.") or re.fullmatch(r"\w+\.\w+\..+", key)
+        open_ended = re.fullmatch(r"\w+\.\w+\..+", key) or ("." in key and value.startswith("{"))
         return f"{'++' if open_ended else ''}{key}={value}"
 
 

@@ -1,0 +1,87 @@
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import hypothesis
+import pytest
+
+import ltlarena
+from ltlarena.cli import main
+
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis.settings.load_profile("seeded")
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def last(self):
+        return self.out.splitlines()[-1]
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HYDRA_FULL_ERROR", "RAY_ADDRESS", "FORCE_COLOR"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process, and check its exit status."""
+
+    def call(*words, status=0):
+        capsys.readouterr()
+        outcome = Outcome(main([str(word) for word in words]), *capsys.readouterr())
+        assert outcome.status == status, outcome.out + outcome.err
+        assert "Traceback" not in outcome.err
+        return outcome
+
+    return call
+
+
+@pytest.fixture
+def refused(cli):
+    """The message of a command that must fail with an error written for the user."""
+
+    def call(*words):
+        err = cli(*words, status=1).err
+        assert "HYDRA_FULL_ERROR" not in err, err
+        return err[err.index("error: ") :]
+
+    return call
+
+
+@pytest.fixture
+def needs():
+    """Skip a test whose tool is missing. In CI nothing may be missing."""
+
+    def check(available, what):
+        if not available:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+    return check
+
+
+def pytest_addoption(parser):
+    parser.addoption("--games", type=int, default=600, help="random games to test the solver on")
+
+
+@pytest.fixture(scope="session")
+def _sweep(tmp_path_factory):
+    store = tmp_path_factory.mktemp("sweep")
+    words = ("task=nav1,nav2", "reduction=mpg,apg", "steps=1e6", f"store={store}")
+    ltlarena.run(*words, multirun=True)
+    ltlarena.run(*words, "seeds=5", "pictures=false", multirun=True)
+    return store
+
+
+@pytest.fixture
+def store(_sweep):
+    """A copy of a small real sweep, in the folder `runs`."""
+    return Path(shutil.copytree(_sweep, "runs"))
