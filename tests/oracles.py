@@ -109,7 +109,7 @@ def profiles(graph, player):
 
 
 def payoffs(game):
-    """`payoffs[i, j, state]` for all strategy pairs of a game whose label indices are its colours."""
+    """`payoffs[i, j, state]` for all strategy pairs. The game's label indices are its colours."""
     graph, rows = game.graph, choice_rows(game.graph)
     first = graph.choice_start[:-1]
     return np.array(

@@ -133,12 +133,14 @@ def test_a_users_own_config_folder(cli):
     write("mine/task/lab.grid", CORRIDOR)
     write(
         "mine/task/lab.yaml",
-        "# @package _global_\ndefaults:\n  - override /env: grid\nenv:\n  path: lab.grid\nltl: F a\n",
+        "# @package _global_\ndefaults:\n  - override /env: grid\n"
+        "env:\n  path: lab.grid\nltl: F a\n",
     )
     write("mine/reduction/slow.yaml", "name: mpg\ntau: 1e-3\n")
     write(
         "mine/experiment/both.yaml",
-        "defaults:\n  - override /task: lab\nlearner:\n  horizon: 50\nhydra:\n  sweeper:\n    params:\n      reduction: [slow, pg]\n",
+        "defaults:\n  - override /task: lab\nlearner:\n  horizon: 50\n"
+        "hydra:\n  sweeper:\n    params:\n      reduction: [slow, pg]\n",
     )
     cli("run", "-m", "--config-dir", "mine", "experiment=both", *QUICK)
     slow, _ = records()

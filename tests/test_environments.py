@@ -16,7 +16,8 @@ DOOR = (ROOT / "examples/games/door.yaml").read_text()
 SAVED_MAPS = {
     "tabs": CORRIDOR.replace(" ", "\t"),
     "padding": "\n\n  .  d d .  \n\n. . . (a)\t\n. d   d .\n\n",
-    "comments": "// my lab\n#corridor\n# A map of the lab, v2.\n. d d . // north\n. . . (a)\n. d d .",
+    "comments": "// my lab\n#corridor\n# A map of the lab, v2.\n"
+    ". d d . // north\n. . . (a)\n. d d .",
     "commas": ",d,d,\n,,,(a)\n,d,d,\n",
     "semicolons": "sep=;\n;d;d;\n;;;(a)\n;d;d;\n",
     "quoted": '"","d","d",""\n".", ".", ".", "(a)"\n"","d","d",""\n',

@@ -16,7 +16,7 @@ FLAGS = [
 
 @pytest.fixture
 def visit(needs):
-    """Open a page in headless Chromium. Any request, dialog or error that it causes fails the test."""
+    """Open a page in headless Chromium. Any request, dialog or error fails the test."""
     program = (
         shutil.which("chromium")
         or shutil.which("chromium-browser")

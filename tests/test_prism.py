@@ -48,7 +48,8 @@ def test_the_controller_is_the_first_declared_player_or_the_named_one():
 
 
 def test_a_dtmc_with_a_deadlock(cli):
-    text = "dtmc\nlabel \"goal\" = s=1;\nmodule m s:[0..2];\n[] s=0 -> 0.4:(s'=1) + 0.6:(s'=2);\nendmodule"
+    text = 'dtmc\nlabel "goal" = s=1;\nmodule m s:[0..2];\n'
+    text += "[] s=0 -> 0.4:(s'=1) + 0.6:(s'=2);\nendmodule"
     outcome = cli("solve", *words(text))
     assert (
         outcome.last == "optimum: 0.400000" and "deadlock in state [s=1] and 1 more" in outcome.err

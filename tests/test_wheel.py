@@ -28,7 +28,7 @@ def wheel(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def shell(wheel):
-    """Run a command line where the wheel is installed. The libraries are borrowed, to stay offline."""
+    """Run a command line where the wheel is installed. It borrows our libraries, offline."""
     home = wheel.parent / "venv"
     venv.create(home, symlinks=True)
     write(next(home.glob("lib/*/site-packages")) / "libraries.pth", sysconfig.get_path("purelib"))
