@@ -127,6 +127,26 @@ def test_which_automaton_a_task_gets():
 def test_eps_may_be_set_at_the_top_or_on_the_reduction(cli):
     assert config(cli, "eps=0.2")["reduction"]["eps"] == 0.2
     assert config(cli, "eps=0.2", "reduction.eps=0.3")["reduction"]["eps"] == 0.3
+    write(
+        "own.py",
+        "from ltlarena_plugins.reductions.pg import PG\nclass Own(PG):\n    eps: float = 0.05",
+    )
+    assert [
+        config(cli, "reduction=own.py", *more)["reduction"]["eps"] for more in ([], ["eps=0.2"])
+    ] == [0.05, 0.2]
+
+
+def test_a_task_file_may_name_any_plugin_and_the_command_line_wins(cli):
+    write(
+        "t.yaml",
+        "env: {name: grid, path: absent}\nltl: F a\ntranslator: owl\nreduction: {name: pg, eps: 0.3}",
+    )
+    shown = config(cli, "task=t.yaml", "env.map=. a")
+    assert (shown["translator"]["name"], shown["reduction"], shown["env"]["path"]) == (
+        "owl",
+        {"name": "pg", "eps": 0.3},
+        None,
+    )
 
 
 def test_a_users_own_config_folder(cli):
@@ -170,6 +190,8 @@ def test_a_users_own_config_folder(cli):
         ("task=nav1 hoa=absent.hoa", "Cannot read absent.hoa"),
         ("task=nav1 hoa=a.hoa ltl=c", "Both ltl and hoa"),
         ("task=nav1 hydra/launcher=slurm", "Known: basic, ray"),
+        ("-m task=nav1 seed=range(0,0)", "has no values"),
+        ("task=nav1 ltl=c translator.seconds=inf", "limit out of range"),
         ("task=absent.yaml", "Cannot read absent.yaml"),
     ],
 )

@@ -7,7 +7,7 @@ from ltlarena import LimitError, LtlarenaError, LtlarenaWarning, RuleEnvironment
 from ltlarena.games import environment
 from ltlarena_plugins.environments.garbage import Garbage, State
 from ltlarena_plugins.environments.grid import Grid
-from ltlarena_plugins.environments.maps import parse_map
+from ltlarena_plugins.environments.map_reader import parse_map
 from support import CORRIDOR, ROOT, write
 
 OPEN = ". . .\n. . .\n. . ."
@@ -16,8 +16,10 @@ DOOR = (ROOT / "examples/games/door.yaml").read_text()
 SAVED_MAPS = {
     "tabs": CORRIDOR.replace(" ", "\t"),
     "padding": "\n\n  .  d d .  \n\n. . . (a)\t\n. d   d .\n\n",
-    "comments": "// my lab\n#corridor\n# A map of the lab, v2.\n"
+    "comments": "// my lab\n#corridor\n# A map of the lab, (v2).\n"
     ". d d . // north\n. . . (a)\n. d d .",
+    "trailing remark": ". d d . # the north wall\n. . . (a)\n. d d .",
+    "blank margins": ".,d,d,.,\n.,.,.,(a),\n.,d,d,.,\n,,,,\n",
     "commas": ",d,d,\n,,,(a)\n,d,d,\n",
     "semicolons": "sep=;\n;d;d;\n;;;(a)\n;d;d;\n",
     "quoted": '"","d","d",""\n".", ".", ".", "(a)"\n"","d","d",""\n',
@@ -48,6 +50,36 @@ def test_rows_that_look_like_something_else():
     assert parse_map("a,\n,\n,b", "map").shape == (3, 2)
     assert parse_map(". goal wet\n# goal wet", "map").shape == (2, 3)
     assert parse_map(". c + w", "map")[0, 1].labels == {"c", "w"}
+    assert parse_map("s\t\t\n#\t\tdanger\n\t\tgoal\n", "map").shape == (3, 3)
+    for row in ("# goal c + w", "# ( b ) c", "# goal wet // row"):
+        assert parse_map(f". . .\n{row}", "map").shape == (2, 3)
+
+
+def test_what_may_be_part_of_the_map_is_never_dropped_or_added_in_silence():
+    with pytest.warns(LtlarenaWarning, match="line 1 is read as a comment"):
+        assert parse_map("# my lab\n" + CORRIDOR, "map").shape == (3, 4)
+    with pytest.warns(LtlarenaWarning, match="last row or column"):
+        assert parse_map(",a,\nb,,\n", "map").shape == (2, 3)
+    for row in ("#. . .", "#a . .", "# a b-c", "# a"):
+        with pytest.raises(LtlarenaError, match="line 3"):
+            parse_map(f". . a\n. . .\n{row}", "map")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("env: charger\nltl: ! F working", "line 2: not valid YAML: a value begins with !"),
+        ("ltl: F a\nenv:\n  name: grid\n  map:\n    . .\n    . a", "write `map: |`"),
+    ],
+)
+def test_yaml_that_would_silently_mean_something_else(refused, text, message):
+    assert message in refused("solve", f"task={write('mine.yaml', text)}")
+
+
+def test_a_tables_labels_in_any_spelling():
+    text = "s: {labels: 'a, d', moves: {go: t}}\nt:\n  labels:\n  moves: {go: s}"
+    game = ltlarena.load_task("env=table", f"env.path={write('t.yaml', text)}", "ltl=G a").game
+    assert [game.label_sets[index] for index in game.label] == [{"a", "d"}, set()]
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)

@@ -146,3 +146,11 @@ def test_comments_of_all_kinds_are_skipped():
     )
     assert parse_hoa(noisy).fingerprint == parse_hoa(plain).fingerprint
     assert accepts(parse_hoa(noisy), [], [set(NAMES)])
+
+
+@pytest.mark.parametrize(
+    ("acceptance", "accepted"),
+    [("2 t", True), ("1 f", False), ("2 Inf(0)", True), ("2 Inf(1)", False)],
+)
+def test_acceptance_sets_that_are_declared_and_not_used(acceptance, accepted):
+    assert accepts(parse_hoa(hoa("State: 0\n[t] 0 {0}", acceptance)), [], [set()]) == accepted

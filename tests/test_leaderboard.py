@@ -211,3 +211,19 @@ def test_a_private_task_does_not_change_the_published_ranking(cli):
         for folder in (Path("board"), ROOT / "leaderboard")
     )
     assert ours == published and "charger" in Path("board/leaderboard.md").read_text()
+
+
+def test_a_reduction_that_reads_other_data_is_another_method(build):
+    write("mine.py", PG.replace("else 0.0", "else z * float(open('weight').read())"))
+    for weight, seed in (("0", 0), ("-1", 5)):
+        write("weight", weight)
+        ltlarena.run("task=nav1", "reduction=mine.py", *SMALL, f"seed={seed}")
+    assert [row["seeds"] for (task, _), row in build().items() if task] == ["5", "5"]
+
+
+def test_a_changed_task_does_not_pass_for_the_original(cli):
+    formula = r"ltl=~d U (c \/ r)"
+    ltlarena.run("task=nav1", formula, "steps=1000", "pictures=false")
+    cli("leaderboard", "add", "runs")
+    row = list(csv.DictReader(Path("leaderboard/leaderboard.csv").read_text().splitlines()))[-1]
+    assert row["task"] == f"nav1 with {formula}" and formula in shlex.split(row["command"])

@@ -91,6 +91,7 @@ def test_bad_models(refused, old, new, message):
 
 
 def test_a_huge_model_is_refused(refused):
-    text = 'mdp\nlabel "goal" = x=1;\nmodule m x:[0..2000000000];\n[] x<2000000000 -> (x\'=x+1);\nendmodule'
+    text = 'mdp\nlabel "goal" = x=1;\nmodule m x:[0..2000000000];\n'
+    text += "[] x<2000000000 -> (x'=x+1);\nendmodule"
     assert "did not finish within 2 s" in refused("solve", *words(text, "env.seconds=2"))
     assert "0.6 GB of memory" in refused("solve", *words(text, "env.gigabytes=0.6"))

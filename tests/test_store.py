@@ -2,6 +2,7 @@ import os
 import shlex
 import signal
 import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -162,3 +163,34 @@ def test_stored_files_carry_a_format_and_no_pickle():
     for name in ("pickled.npz", "empty.npz", write("text.npz", "text")):
         with pytest.raises(LtlarenaError, match="damaged"):
             ltlarena.Strategy.load(name)
+
+
+def test_a_file_that_a_learner_reads_is_part_of_the_identity():
+    write(
+        "mine.py",
+        "from pathlib import Path\nfrom ltlarena_plugins.learners.minimax_q import MinimaxQ\n"
+        "class Mine(MinimaxQ):\n    table: Path = Path('table')",
+    )
+    for content in ("one", "one", "two"):
+        write("table", content)
+        ltlarena.run("task=charger", "learner=mine.py", *QUICK)
+    assert len(records()) == 2
+
+
+def test_a_torn_strategy_is_not_a_finished_run(cli):
+    (run,) = ltlarena.run("task=charger", *QUICK)
+    (run.folder / "strategy.npz").write_bytes(b"")
+    assert cli("run", "task=charger", *QUICK, "--dry-run").last == "0 done, 1 to run"
+
+
+def test_compiled_code_notices_an_edit_to_a_helper_in_another_file():
+    write("pack/__init__.py", "")
+    write(
+        "pack/loop.py",
+        "import ltlarena\nfrom pack.helper import f\n@ltlarena.compiled()\ndef g():\n    return f()",
+    )
+    for answer in (1, 22):
+        write("pack/helper.py", f"import numba\n@numba.njit\ndef f():\n    return {answer}")
+        command = [sys.executable, "-c", "from pack.loop import g; print(g())"]
+        assert subprocess.check_output(command, text=True) == f"{answer}\n"
+    assert len(list(Path("pack").rglob("*.nbi"))) == 2

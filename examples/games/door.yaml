@@ -4,7 +4,7 @@ hall:                                   # the first state is the start
     climb: {garden: 3/4, ditch: 1/4}
 porter:
   owner: adversary
-  labels: null                          # a half-move
+  half_move: true                       # takes no time, and has no labels
   moves:
     open: garden
     dawdle: {hall: 0.9, garden: 0.1}

@@ -27,6 +27,7 @@ _HOMES = {
     "runs.api": ("load_task", "run"),
     "runs.record": ("Run", "load_run"),
     "runs.tracker": ("Tracker",),
+    "sources": ("compiled",),
     "strategy": ("Strategy",),
     "task": ("Task",),
 }
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from ltlarena.runs.api import load_task, run
     from ltlarena.runs.record import Run, load_run
     from ltlarena.runs.tracker import Tracker
+    from ltlarena.sources import compiled
     from ltlarena.strategy import Strategy
     from ltlarena.task import Task
 else:

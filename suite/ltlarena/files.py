@@ -72,9 +72,19 @@ class _Loader(yaml.SafeLoader):
         for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
 
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        # YAML takes a lone ! for a tag and drops it, which would negate a formula.
+        if getattr(event := self.peek_event(), "tag", None) == "!":
+            raise yaml.MarkedYAMLError(None, None, "a value begins with !", event.start_mark)
+        return super().compose_node(parent, index)
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
-        for key, _ in node.value:
+        for key, value in node.value:
+            folded = isinstance(value, yaml.ScalarNode) and value.style != "|"
+            if key.value == "map" and folded and value.end_mark.line > value.start_mark.line:
+                problem = "the rows of this map would be joined; write `map: |`"
+                raise yaml.MarkedYAMLError(None, None, problem, key.start_mark)
             if isinstance(key, yaml.ScalarNode) and key.value in seen:
                 raise yaml.MarkedYAMLError(None, None, f"{key.value!r} is repeated", key.start_mark)
             seen.add(str(key.value))
@@ -113,7 +123,7 @@ def digest(*parts: Any) -> str:
             sha.update(f"{part.shape}".encode())
             sha.update(part.astype("<f8" if part.dtype.kind == "f" else "<i8").tobytes())
         else:
-            sha.update(json.dumps(part, sort_keys=True).encode())
+            sha.update(json.dumps(part, sort_keys=True, default=str).encode())
         sha.update(b"\0")
     return sha.hexdigest()
 

@@ -8,8 +8,9 @@ import subprocess
 import sys
 from collections.abc import Sequence
 
-from ltlarena.errors import LimitError
+from ltlarena.errors import LimitError, LtlarenaError
 
+_LONGEST, _LARGEST = 1e6, 1e6
 _OUT_OF_MEMORY = ("MemoryError", "bad_alloc", "Out of memory", "out of memory")
 
 
@@ -21,6 +22,11 @@ def run_limited(
     `what` names the work and `fix` says what to do, both for the message of the `LimitError`.
     The memory limit needs Linux.
     """
+    if not (0 < seconds <= _LONGEST and (gigabytes is None or 0 < gigabytes <= _LARGEST)):
+        raise LtlarenaError(
+            f"{what} has a limit out of range. Give seconds up to {_LONGEST:g} and gigabytes up "
+            f"to {_LARGEST:g}, both above 0."
+        )
     with subprocess.Popen(
         argv,
         stdin=subprocess.DEVNULL,

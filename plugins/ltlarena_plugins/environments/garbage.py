@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ltlarena import FiniteGame, LtlarenaError, Moves, Player, RuleEnvironment
 from ltlarena_plugins.environments.map_picture import draw_map
-from ltlarena_plugins.environments.maps import DIRECTIONS, Place, load_map
+from ltlarena_plugins.environments.map_reader import load_map
+from ltlarena_plugins.environments.maps import DIRECTIONS, Place
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

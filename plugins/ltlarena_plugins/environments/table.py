@@ -1,10 +1,11 @@
+import re
 from fractions import Fraction
 from typing import Any
 
 from ltlarena import FiniteGame, LtlarenaError, Moves, Player, RuleEnvironment, read_yaml
 
 _OWNERS = {"controller": Player.CONTROLLER, "adversary": Player.ADVERSARY}
-_KEYS = ("owner", "labels", "moves")
+_KEYS = ("owner", "labels", "half_move", "moves")
 
 
 class Table(RuleEnvironment):
@@ -46,10 +47,19 @@ class Table(RuleEnvironment):
         return _OWNERS[owner.lower()]
 
     def labels(self, state: str) -> list[str] | None:
-        labels = self._rows[state].get("labels", [])
-        if labels is None:
+        row = self._rows[state]
+        labels, half_move = row.get("labels") or [], row.get("half_move", False)
+        if not isinstance(half_move, bool) or (half_move and labels):
+            raise LtlarenaError(
+                f"In state {state}, half_move must be false, or true with no labels."
+            )
+        if half_move:
             return None
-        return [str(label) for label in (labels if isinstance(labels, list) else [labels])]
+        return (
+            list(map(str, labels))
+            if isinstance(labels, list | dict)
+            else re.findall(r"[^\s,+]+", str(labels))
+        )
 
     def moves(self, state: str) -> Moves:
         moves = self._rows[state].get("moves") or {}

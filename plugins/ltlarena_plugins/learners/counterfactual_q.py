@@ -29,6 +29,7 @@ from ltlarena import (
     Simulator,
     Strategy,
     Training,
+    compiled,
     draw,
     sample,
     seed_stream,
@@ -140,7 +141,7 @@ def _machine(simulator: Simulator) -> _Machine:
     return _Machine(*map(np.ascontiguousarray, machine))
 
 
-@njit(cache=True, nogil=True, _nrt=False, error_model="numpy")
+@compiled(nogil=True, _nrt=False, error_model="numpy")
 def _learn(
     game: GameSimulator,
     machine: _Machine,

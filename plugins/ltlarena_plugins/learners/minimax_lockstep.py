@@ -12,7 +12,7 @@ import numpy as np
 from numba import njit
 from numba import uint64 as u64
 
-from ltlarena import Player, ProductSimulator, Sampler, draw
+from ltlarena import Player, ProductSimulator, Sampler, compiled, draw
 from ltlarena_plugins.learners import minimax_loop
 from ltlarena_plugins.learners.minimax_loop import Schedule, refuel
 from ltlarena_plugins.learners.simd import (
@@ -72,7 +72,7 @@ class Lockstep:
             _learn(*tables, self.lanes, self.schedule, step, blocks)
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@compiled(nogil=True, _nrt=False)
 def _learn(
     sampler: Sampler,
     kinds: np.ndarray,
@@ -210,7 +210,7 @@ def _pause(work: np.ndarray, lanes: np.ndarray, i: int) -> None:
         lane.stream[k] = work[at + _A + u64(k * WIDTH)]
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@compiled(nogil=True, _nrt=False)
 def _resume(
     work: np.ndarray, lanes: np.ndarray, i: int, width: Any, schedule: Schedule, stop: int
 ) -> bool:

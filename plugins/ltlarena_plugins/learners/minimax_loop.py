@@ -11,10 +11,18 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numba import uint64 as u64
 
-from ltlarena import Player, ProductSimulator, Sampler, action_count, draw, sample, seed_stream
+from ltlarena import (
+    Player,
+    ProductSimulator,
+    Sampler,
+    action_count,
+    compiled,
+    draw,
+    sample,
+    seed_stream,
+)
 from ltlarena_plugins.learners.tabular import allocate, dice
 
 EXTRA = 4  # entries of a row after the action values
@@ -91,7 +99,7 @@ def lanes_of(seeds: Sequence[int]) -> np.ndarray:
     return lanes
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def refuel(lane: Any, schedule: Schedule, stop: int) -> bool:
     """Do the rare work: restart an episode, and follow the schedules. False once at `stop`."""
     ended = lane.fuel < 0
@@ -109,7 +117,7 @@ def refuel(lane: Any, schedule: Schedule, stop: int) -> bool:
     return step < stop
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _learn(
     sampler: Sampler,
     kinds: np.ndarray,

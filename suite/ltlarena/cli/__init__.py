@@ -1,6 +1,7 @@
 """The `ltlarena` command. Each subcommand imports its machinery only when it runs."""
 
 import importlib
+import io
 import os
 import signal
 import sys
@@ -16,6 +17,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse(sys.argv[1:] if argv is None else argv)
     module, _, function = arguments.handler.partition(":")
     told: set[str] = set()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
         if str(message) not in told:

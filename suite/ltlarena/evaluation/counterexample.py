@@ -39,7 +39,7 @@ def task_files(task: Task, name: str) -> dict[str, str]:
         labels = _labels(game, state)
         states[f"s{state}"] = {
             "owner": Player(game.graph.owner[state]).name.lower(),
-            "labels": None if labels is None else sorted(labels),
+            **({"half_move": True} if labels is None else {"labels": sorted(labels)}),
             "moves": {
                 action: {f"s{target}": chance for target, chance in successors.items()}
                 for action, successors in _moves(game, game.graph, state).items()

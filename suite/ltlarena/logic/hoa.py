@@ -25,6 +25,9 @@ def parse_hoa(text: str, source: str = "the automaton") -> Automaton:
     graph.prop_reset()  # what the header claims is not evidence
     _check_deterministic(spot, graph, source)
     name = graph.get_name() or ""
+    # Spot's test of parity fails, or even crashes, on sets that the condition does not mention.
+    if graph.get_acceptance().used_sets().count() < graph.num_sets():
+        spot.cleanup_acceptance_here(graph)
     if not graph.acc().is_parity(True)[0]:
         raise LtlarenaError(
             f"{source} has the acceptance condition {graph.get_acceptance()}, which is not parity. "

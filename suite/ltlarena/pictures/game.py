@@ -58,7 +58,7 @@ def strategy_picture(task: Task, strategy: Strategy, modes: Sequence[str], title
             name = f"automaton state {state}" + (f", mode {modes[mode]}" if len(modes) > 1 else "")
             axes.set_title(shorten(name, 45), size=9.5, y=1.0)
         made.suptitle(shorten(title, 70), y=1 - 0.1 * margin, size=11)
-        note = "Blue: what the controller does in the states that it can reach. Orange: the start."
+        note = "Blue: what the controller does in the states that it can reach."
         if len(ranked) > len(panels):
             note += f" Shown: the {len(panels)} most visited of {len(ranked)} memories."
         made.text(0.5, 0.1 * margin, note, ha="center", size=8.5, color=MUTED)

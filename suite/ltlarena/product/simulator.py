@@ -6,13 +6,13 @@ import threading
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ltlarena.errors import LtlarenaError
 from ltlarena.games.graph import Player
 from ltlarena.product.arena import Product, build_product
 from ltlarena.product.sampler import Sampler, build_sampler, sample
 from ltlarena.reduction import END, Memory, ReductionTables
+from ltlarena.sources import compiled
 from ltlarena.strategy import Strategy
 from ltlarena.task import Task
 
@@ -110,6 +110,6 @@ def training_product(task: Task, tables: ReductionTables) -> Product:
     return build_product(task, Memory(*(getattr(tables, name) for name in Memory._fields)))
 
 
-@njit(cache=True)
+@compiled()
 def _sample(sampler: Sampler, state: int, action: int, word: np.uint64) -> tuple[int, int]:
     return sample(sampler, state, action, word)

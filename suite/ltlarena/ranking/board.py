@@ -158,9 +158,9 @@ def _contest(
 
 def _overall(contests: list[Contest], fixed: set[Ground]) -> tuple[list[Contest], list[Standing]]:
     """Where tasks are `fixed` by the published board, a private one leaves nobody incomplete.
-    A task with optimum 0 tells no methods apart."""
+    An optimum of 0 tells no methods apart, and an unknown one gives no share."""
     counted = [contest for contest in contests if contest.ground in fixed] or contests
-    counted = [contest for contest in counted if contest.optimum != 0] or counted
+    counted = [contest for contest in counted if contest.optimum] or counted
     standings = []
     for method in sorted({method for contest in counted for method in contest.results}):
         own = [contest.results[method] for contest in counted if method in contest.results]

@@ -1,7 +1,7 @@
 """Who is who: which runs are one method, which are one task, and which are the same run."""
 
 import json
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -89,13 +89,25 @@ def _method_names(methods: Sequence[Method]) -> dict[Method, str]:
 
 
 def ground_labels(runs: Mapping[Ground, Sequence[Run]]) -> dict[Ground, str]:
-    """Each task's usual name, with its automaton or its hashes if another task has that name."""
-    names = {g: Counter(run.record["task"] for run in runs[g]).most_common(1)[0][0] for g in runs}
+    """Each task's plainest name, with what tells it from another task of that name."""
+    names = {g: min((_task_name(run.record) for run in runs[g]), key=len) for g in runs}
     return _distinct(
         names,
+        lambda ground: runs[ground][0].record["formula"],
         lambda ground: f"{runs[ground][0].record['automaton']['origin']} automaton",
         lambda ground: f"game {ground.game[:6]}",
         lambda ground: f"automaton {ground.automaton[:6]}",
+    )
+
+
+def _task_name(record: dict[str, Any]) -> str:
+    """A named task that the command line changed must not pass for the original."""
+    keys = {word.partition("=")[0]: word for word in record["command"]}
+    changes = [keys[key] for key in keys if key.partition(".")[0] in ("env", "ltl", "hoa")]
+    return (
+        f"{record['task']} with {', '.join(changes)}"
+        if changes and "task" in keys
+        else record["task"]
     )
 
 

@@ -51,10 +51,12 @@ def _folder(run: Run, board: Path) -> Path:
     return board / RECORDS / task / method / f"seed{data['seed']}-{safe_name(data['id'][:12])}"
 
 
-def _without_folders(value: Any) -> Any:
+def _without_folders(value: Any, key: str = "") -> Any:
     """Cut absolute paths down to file names: they mean nothing elsewhere, and name their owner."""
     if isinstance(value, dict):
-        return {key: _without_folders(item) for key, item in value.items()}
+        return {name: _without_folders(item, name) for name, item in value.items()}
     if isinstance(value, list):
-        return list(map(_without_folders, value))
-    return re.sub(r"^([\w./]+=)?[/~][^\n]*/", r"\1", value) if isinstance(value, str) else value
+        return [_without_folders(item, key) for item in value]
+    if not isinstance(value, str) or key == "ltl" or value.startswith("ltl="):
+        return value
+    return re.sub(r"""^([-\w./]+=['"]?)?(~\w*)?/([^\n]*/)?(?=[^/\n]+$)""", r"\1", value)

@@ -25,6 +25,7 @@ from ltlarena.files import bundled, digest, read_yaml
 from ltlarena.runs.schema import Config, plugin_schema
 
 GROUPS = (*registry.KINDS, "task", "experiment", "hydra/launcher")
+_PYTHON_FILE = re.compile(r"\.py(:\w+)?$")
 _PLAIN = re.compile(r"[A-Za-z_]\w*(-\w+)*", re.ASCII)
 
 
@@ -32,6 +33,7 @@ _PLAIN = re.compile(r"[A-Za-z_]\w*(-\w+)*", re.ASCII)
 class Catalogue:
     """The options of each group: YAML files, the first folder winning, and plugins."""
 
+    own: Sequence[Path]
     folders: Sequence[Path]
     aliases: dict[str, Path | str] = field(default_factory=dict)
 
@@ -42,7 +44,7 @@ class Catalogue:
             if not folder.is_dir():
                 raise LtlarenaError(f"--config-dir {folder} is not a folder. Check the path.")
         registry.forget_files()
-        return cls([*own, bundled("conf"), *registry.config_folders()])
+        return cls(own, [*own, bundled("conf"), *registry.config_folders()])
 
     def files(self, group: str) -> dict[str, Path]:
         found = [
@@ -57,7 +59,7 @@ class Catalogue:
     def choose(self, group: str, value: str) -> str:
         """The option that a user's word means, under a name that Hydra's grammar accepts."""
         target: Path | str
-        if group in registry.KINDS and re.search(r"\.py(:\w+)?$", value):
+        if group in registry.KINDS and _PYTHON_FILE.search(value):
             target = registry.register_file(group, value)
         elif value.lower().endswith((".yaml", ".yml")) and value[:-5] not in self.options(group):
             target = Path(value).expanduser()
@@ -105,17 +107,19 @@ class Catalogue:
         return config
 
     def _task(self, name: str, data: dict[str, Any], path: Path | None) -> dict[str, Any]:
-        """A task's file may name its environment under `env`, in place of a defaults list."""
-        env = data.pop("env", {})
-        env = {"name": env} if isinstance(env, str) else env
-        if not isinstance(env, dict):
-            raise LtlarenaError(f"{path}: `env` must hold the environment's name and settings.")
-        if (chosen := env.pop("name", None)) is not None:
-            if path and re.search(r"\.py(:\w+)?$", str(chosen)):
-                chosen = path.parent / chosen
-            choice = {"override /env": self.choose("env", str(chosen))}
-            data["defaults"] = [*data.get("defaults", []), choice]
-        return {"task": as_text(name), **data, **({"env": env} if env else {})}
+        """A task's file may name its plugins with their settings, in place of a defaults list."""
+        for kind in (kind for kind in registry.KINDS if kind in data):
+            settings = data[kind] = (
+                {"name": data[kind]} if isinstance(data[kind], str) else data[kind]
+            )
+            if not isinstance(settings, dict):
+                raise LtlarenaError(f"{path}: `{kind}` must hold a name and its settings.")
+            if (chosen := settings.pop("name", None)) is not None:
+                if path and _PYTHON_FILE.search(str(chosen)):
+                    chosen = path.parent / chosen
+                choice = {f"override /{kind}": self.choose(kind, str(chosen))}
+                data["defaults"] = [*data.get("defaults", []), choice]
+        return {"task": as_text(name), **data}
 
 
 def as_text(text: str) -> str:

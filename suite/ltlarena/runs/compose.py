@@ -16,6 +16,14 @@ from ltlarena.runs.catalogue import Catalogue, CatalogueSearchPath, CatalogueSou
 from ltlarena.runs.overrides import Override
 from ltlarena.runs.schema import Config, check
 
+# What the command line says replaces the alternative that a task or a plugin chose.
+_IMPLIED = (
+    ("ltl", "hoa=null"),
+    ("hoa", "ltl=null"),
+    ("env.map", "env.path=null"),
+    ("eps", "reduction.eps=${eps}"),
+)
+
 
 class Launcher(NamedTuple):
     """`ray` holds the keyword arguments `init` and `remote`, and is None for the plain launcher."""
@@ -31,10 +39,7 @@ def compose(overrides: Sequence[Override], catalogue: Catalogue) -> tuple[Config
     if "env" not in given and "task" not in given and any(k.startswith("env.") for k in given):
         raise LtlarenaError("env.* settings need an environment. Name one, as in env=grid.")
     words = [override.for_hydra(catalogue) for override in overrides]
-    # What the command line says of the objective replaces what the task says.
-    words += [
-        f"{b}=null" for a, b in (("ltl", "hoa"), ("hoa", "ltl")) if a in given and b not in given
-    ]
+    words += [word for key, word in _IMPLIED if key in given and word.split("=")[0] not in given]
     try:
         composed = _hydra_compose(words, catalogue)
         chosen = composed.hydra.runtime.choices

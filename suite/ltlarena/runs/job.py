@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
+import hashlib
 import importlib.metadata
 import json
 import platform
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ltlarena import registry
 from ltlarena.errors import LtlarenaError, warn
@@ -19,8 +24,8 @@ from ltlarena.reduction import Reduction, ReductionTables
 from ltlarena.runs.catalogue import Catalogue
 from ltlarena.runs.overrides import Override
 from ltlarena.runs.schema import Config
-from ltlarena.runs.sources import core_digest, source_digest
 from ltlarena.runs.tasks import build_task
+from ltlarena.sources import core_digest, source_digest
 from ltlarena.task import Task
 
 # Below this, a step's discount moves a value near 1 by less than the rounding of an update.
@@ -58,11 +63,14 @@ class Job:
 
     def check_code(self) -> None:
         """Refuse to compute a result under an identity that names other code."""
-        here = {"core": core_digest(), "learner": source_digest(type(self.learner))}
+        here = {
+            "core": core_digest(),
+            "learner": _learner_digest(self.learner, self.config.learner),
+        }
         if stale := [part for part in here if here[part] != self.fingerprints[part]]:
             raise LtlarenaError(
-                f"The {' and '.join(stale)} code on this worker differs from the driver's. Install "
-                "the same versions everywhere, and do not edit them during a sweep."
+                f"The {' and '.join(stale)} on this worker differs from the driver's. Give all "
+                "nodes the same versions and learner files, and do not edit them during a sweep."
             )
 
 
@@ -83,14 +91,15 @@ class Planner:
             "automaton": task.automaton.fingerprint,
             "core": core_digest(),
             "env": source_digest(registry.load("env", config.env["name"])),
-            "reduction": source_digest(type(reduction)),
-            "learner": source_digest(type(learner)),
+            "reduction": digest(source_digest(type(reduction)), _behaviour(reduction)),
+            "learner": _learner_digest(learner, config.learner),
         }
         command = [
             str(o)
             for o in overrides
             if o.key.replace("/", ".").split(".")[0] not in _NOT_IN_COMMAND
         ]
+        command += [f"--config-dir={folder}" for folder in self._catalogue.own]
         kinds = ("env", "reduction", "learner", "translator")
         used = [registry.find(kind, getattr(config, kind)["name"]) for kind in kinds]
         versions = {entry.package: entry.version for entry in used if entry.version}
@@ -114,6 +123,26 @@ class Planner:
         if isinstance(task := self._tasks[key], LtlarenaError):
             raise task
         return task
+
+
+def _behaviour(reduction: Reduction) -> list[str]:
+    """What a reduction does, whatever the task. This sees data that it reads from elsewhere."""
+    found = []
+    for colours in range(2, 7):
+        with contextlib.suppress(LtlarenaError):
+            tables = reduction.tabulate(colours)
+            numbers = np.r_[tables.probability, tables.reward, tables.decay, tables.next_mode]
+            found += [f"{number:.9e}" for number in numbers]  # the last digits vary by platform
+    return found
+
+
+def _learner_digest(learner: Learner, settings: dict[str, Any]) -> str:
+    """A hash of a learner's code, and of the files that its settings name."""
+    contents = []
+    for value in (value for key, value in settings.items() if key != "name"):
+        with contextlib.suppress(OSError, TypeError, ValueError), Path(value).open("rb") as file:
+            contents.append(hashlib.file_digest(file, "sha256").hexdigest())
+    return digest(source_digest(type(learner)), contents)
 
 
 def config_of_run(job: Job, seed: int) -> dict[str, Any]:

@@ -63,6 +63,8 @@ def expand(words: Sequence[str], multirun: bool, catalogue: Catalogue) -> list[l
     for experiment in axes.pop("experiment", [None]):
         supplied = dict(_experiment(experiment, catalogue)) if experiment else {}
         merged = {k: _choices(k, v, True, catalogue) for k, v in supplied.items()} | axes
+        if empty := [key for key in merged if not merged[key]]:
+            raise LtlarenaError(f"The sweep over {empty[0]} has no values. Give it at least one.")
         if math.prod(map(len, merged.values())) > MAX_JOBS:
             raise LimitError(f"The sweep has more than the limit of {MAX_JOBS:,} jobs. Split it.")
         for values in itertools.product(*merged.values()):

@@ -7,6 +7,7 @@ import os
 import shutil
 import tempfile
 import time
+import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from ltlarena.files import digest, safe_name, write_atomically, write_durably
 from ltlarena.runs import record
 from ltlarena.runs.job import Job
 from ltlarena.runs.record import Run, load_run
-from ltlarena.runs.sources import core_digest
+from ltlarena.sources import core_digest
 from ltlarena.task import Task
 
 _CACHE_FORMAT = 1
@@ -42,8 +43,12 @@ class Store:
         folder = self.folder(job, seed)
         with contextlib.suppress(LtlarenaError):
             run = load_run(folder)
-            whole = all((folder / name).is_file() for name in (record.STRATEGY, record.TASK))
-            if whole and run.record["id"] == job.identity(seed):
+            whole = run.strategy().fingerprint == run.record["fingerprints"]["strategy"]
+            if (
+                whole
+                and zipfile.is_zipfile(folder / record.TASK)
+                and run.record["id"] == job.identity(seed)
+            ):
                 return run
         return None
 

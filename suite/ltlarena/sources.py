@@ -2,13 +2,14 @@
 
 import ast
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ltlarena.files import digest
 
-_CORE = Path(__file__).parents[1]
+_CORE = Path(__file__).parent
 # The parts of the core that a value or a curve depends on.
 _DECISIVE = (
     "evaluation/*",
@@ -27,17 +28,38 @@ def core_digest() -> str:
     return digest([_text(path) for path in paths])
 
 
-@cache
 def source_digest(plugin: type) -> str:
-    """A hash of the modules that define a class and its bases, and of all that these import from
-    their own packages. It is taken once, so it describes the code that this process runs."""
+    """A hash of the code of a class and its bases."""
+    return _modules_digest(frozenset(base.__module__ for base in plugin.__mro__))
+
+
+def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """`numba.njit`, with a cache on disk that is never stale.
+
+    numba renews its cache only when the function's own file changes, so it would go on running an
+    old copy of a helper from another file. Here the cache's name has a hash of those files too.
+    """
+    from numba import njit
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        code = digest(core_digest(), _modules_digest(frozenset([function.__module__])))
+        function.__qualname__ += f"_{code[:12]}"
+        return njit(cache=Path(function.__code__.co_filename).is_file(), **options)(function)
+
+    return decorate
+
+
+@cache
+def _modules_digest(names: frozenset[str]) -> str:
+    """A hash of some modules, and of all that they import from their own packages. It is taken
+    once, so it describes the code that this process runs."""
     texts: dict[Path, str] = {}
-    for base in plugin.__mro__:
-        module, package = sys.modules.get(base.__module__), base.__module__.partition(".")[0]
+    for name in names:
+        module, package = sys.modules.get(name), name.partition(".")[0]
         file = getattr(module, "__file__", None)
         if file and package != "ltlarena" and package not in sys.stdlib_module_names:
-            path = Path(file)
-            root = path.parents[base.__module__.count(".") + (path.name == "__init__.py")]
+            path = Path(file).absolute()
+            root = path.parents[name.count(".") + (path.name == "__init__.py")]
             _collect(path, getattr(module, "__source__", None), root, package, texts)
     return digest(sorted(texts.values()))
 
