@@ -139,7 +139,8 @@ def test_eps_may_be_set_at_the_top_or_on_the_reduction(cli):
 def test_a_task_file_may_name_any_plugin_and_the_command_line_wins(cli):
     write(
         "t.yaml",
-        "env: {name: grid, path: absent}\nltl: F a\ntranslator: owl\nreduction: {name: pg, eps: 0.3}",
+        "env: {name: grid, path: absent}\nltl: F a\n"
+        "translator: owl\nreduction: {name: pg, eps: 0.3}",
     )
     shown = config(cli, "task=t.yaml", "env.map=. a")
     assert (shown["translator"]["name"], shown["reduction"], shown["env"]["path"]) == (

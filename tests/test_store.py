@@ -187,7 +187,8 @@ def test_compiled_code_notices_an_edit_to_a_helper_in_another_file():
     write("pack/__init__.py", "")
     write(
         "pack/loop.py",
-        "import ltlarena\nfrom pack.helper import f\n@ltlarena.compiled()\ndef g():\n    return f()",
+        "import ltlarena\nfrom pack.helper import f\n"
+        "@ltlarena.compiled()\ndef g():\n    return f()",
     )
     for answer in (1, 22):
         write("pack/helper.py", f"import numba\n@numba.njit\ndef f():\n    return {answer}")
