@@ -5,6 +5,7 @@ python benchmarks/paper_studies.py [STORE]    # resumes in that store
 Each cell is the final share of the optimum, as a mean over 10 seeds of 1e7 steps of minimax_q.
 """
 
+import itertools
 import statistics
 import sys
 import warnings
@@ -41,6 +42,17 @@ def automata() -> Iterator[Sequence[str]]:
             )
 
 
+def colours() -> Iterator[Sequence[object]]:
+    """The last columns are counterfactual_q with 1e6 steps, to which APG is the same as PG."""
+    for high, count in itertools.product((False, True), (2, 4, 6, 8, 10)):
+        if high and count == 2:
+            continue
+        words = ["env=vaults", f"env.colours={count}", f"env.high={high}"]
+        other = [*words, "learner=counterfactual_q", "steps=1e6"]
+        cells = [*four(*words), *(mean(*other, f"reduction={name}") for name in FOUR[:3])]
+        yield count, count - 1 if high else 1, *cells
+
+
 def main() -> None:
     warnings.simplefilter("ignore", ltlarena.LtlarenaWarning)  # PG with many colours is the point
     print_table(["task", "automaton: states, colours", *FOUR], automata())
@@ -50,16 +62,9 @@ def main() -> None:
         for eps in (0.003, 0.01, 0.1, 0.3)
     )
     print_table(["task", "eps", *FOUR], epsilons)
-    vaults = (
-        (
-            colours,
-            "highest" if high else "1",
-            *four("env=vaults", f"env.colours={colours}", f"env.high={high}"),
-        )
-        for high in (False, True)
-        for colours in (2, 4, 6, 8, 10)
+    print_table(
+        ["colours", "odd colour needed", *FOUR, *(f"{name}, cf" for name in FOUR[:3])], colours()
     )
-    print_table(["colours", "odd colour needed", *FOUR], vaults)
     variants = {
         "MPG": ["reduction=mpg"],
         "TMPG": ["reduction=tmpg"],

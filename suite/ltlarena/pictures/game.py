@@ -1,6 +1,7 @@
 """Pictures of a game, and of a strategy on it."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,45 +25,55 @@ def task_picture(task: Task) -> bytes:
 
 def strategy_picture(task: Task, strategy: Strategy, modes: Sequence[str], title: str) -> bytes:
     """One panel for each of the memories that the strategy spends most time in."""
+    panels = _panels(task, strategy, modes)
+    shown = sorted(panels[:_MOST_PANELS], key=lambda panel: panel.order)
+    columns = min(len(shown), 3 if len(shown) > 4 else 2 + len(shown) % 2)
+    rows, width = -(-len(shown) // columns), max(3.9 * columns, 6.5)
+    with figure(width, 3.6 * rows + 1.1) as made:
+        for place, panel in enumerate(shown, 1):
+            axes = made.add_subplot(rows, columns, place)
+            _draw(task, axes, panel.actions)
+            axes.set_title(shorten(panel.name, 45), size=9.5, y=1.0)
+        shape = min(axes.get_data_ratio(), 1) if axes.get_aspect() == 1 else 0.9
+        made.set_figheight(height := rows * (3.7 * shape + 0.35) + 0.75)
+        spacing = {"left": 0.02, "right": 0.98, "wspace": 0.06, "hspace": 0.1 / shape}
+        made.subplots_adjust(top=1 - 0.7 / height, bottom=0.35 / height, **spacing)
+        made.suptitle(shorten(title, 70), y=1 - 0.1 / height, size=11)
+        note = "Blue: what the controller does in the states that it can reach."
+        if len(panels) > len(shown):
+            note += f" Shown: the {len(shown)} most visited of {len(panels)} memories."
+        made.text(0.5, 0.1 / height, note, ha="center", size=8.5, color=MUTED)
+        return encode(made)
+
+
+class _Panel(NamedTuple):
+    order: tuple[int, int]
+    name: str
+    actions: dict[int, str]
+
+
+def _panels(task: Task, strategy: Strategy, modes: Sequence[str]) -> list[_Panel]:
+    """The memories in which the controller has something to decide: the first, then by visits."""
     mdp, game = induced_mdp(task, strategy), task.game
     memory = strategy.checked_memory(task)
     s, q, m = np.unravel_index(mdp.triple, mdp.shape)
-    panel_of = q * memory.modes + m
     # Once the automaton is in a sink, what the controller does no longer matters.
-    sink = np.all(np.arange(mdp.shape[1]) == task.reading[:, :, 0].T, axis=0)
+    sink = np.all(task.reading[:, :, 0].T == np.arange(mdp.shape[1]), axis=0)
     sink &= np.ptp(task.reading[:, :, 1] % 2, axis=1) == 0
-    shown = (mdp.graph.owner == Player.CONTROLLER) & ~sink[q]
-    time = np.bincount(panel_of, _time_spent(mdp) + 1e-12) + 1e9 * (
-        np.arange(panel_of.max() + 1) == 0
-    )
-    ranked = sorted(set(panel_of[shown].tolist()) or {0}, key=lambda panel: -time[panel])
-    panels = sorted(ranked[:_MOST_PANELS])
-    columns = min(len(panels), 3 if len(panels) > 4 else 2 + len(panels) % 2)
-    rows = -(-len(panels) // columns)
-    with figure(max(3.9 * columns, 6.5), 3.6 * rows + 0.7) as made:
-        margin = 1 / made.get_figheight()
-        spacing = {"left": 0.02, "right": 0.98, "wspace": 0.06, "hspace": 0.16}
-        grid = made.add_gridspec(
-            rows, columns, top=1 - 0.7 * margin, bottom=0.35 * margin, **spacing
-        )
-        for place, panel in enumerate(panels):
-            state, mode = divmod(panel, memory.modes)
-            switches = memory.move_target[memory.move_start[mode] : memory.move_start[mode + 1]]
-            extra = [f"to {modes[target]}" for target in switches]
-            actions = {
-                here: [*game.actions(here), *extra][strategy.actions[here, state, mode]]
-                for here in s[shown & (panel_of == panel)].tolist()
-            }
-            axes = made.add_subplot(grid[place])
-            _draw(task, axes, actions)
-            name = f"automaton state {state}" + (f", mode {modes[mode]}" if len(modes) > 1 else "")
-            axes.set_title(shorten(name, 45), size=9.5, y=1.0)
-        made.suptitle(shorten(title, 70), y=1 - 0.1 * margin, size=11)
-        note = "Blue: what the controller does in the states that it can reach."
-        if len(ranked) > len(panels):
-            note += f" Shown: the {len(panels)} most visited of {len(ranked)} memories."
-        made.text(0.5, 0.1 * margin, note, ha="center", size=8.5, color=MUTED)
-        return encode(made)
+    own, index = (mdp.graph.owner == Player.CONTROLLER) & ~sink[q], q * memory.modes + m
+    visits, sizes = (np.bincount(index, weights) for weights in (_time_spent(mdp), own))
+    # Where others show more, a memory with a single state is most likely a trap.
+    worthwhile = np.flatnonzero(sizes[1:] >= min(max(sizes.max(), 1), 2)) + 1
+    panels = []
+    for chosen in [0, *sorted(worthwhile.tolist(), key=lambda chosen: -visits[chosen])]:
+        state, mode = divmod(chosen, memory.modes)
+        switches = memory.move_target[memory.move_start[mode] : memory.move_start[mode + 1]]
+        extra = [f"to {modes[target]}" for target in switches]
+        states = s[own & (index == chosen)].tolist() if len(panels) < _MOST_PANELS else []
+        actions = {i: [*game.actions(i), *extra][strategy.actions[i, state, mode]] for i in states}
+        name = f"automaton state {state}" + (f", mode {modes[mode]}" if len(modes) > 1 else "")
+        panels.append(_Panel((state, mode), name, actions))
+    return panels
 
 
 def _draw(task: Task, axes: Axes, actions: Mapping[int, str]) -> None:
