@@ -26,7 +26,7 @@ def solve(words: Sequence[str]) -> tuple[str, float, str, str]:
 def minefield(side: int) -> str:
     """A square with traps strewn over it, so that most values lie between 0 and 1."""
     cells = np.where(np.random.default_rng(side).random((side, side)) < 0.2, "(d)", ".")
-    cells[:2, :2], cells[-2:, -2:] = ".", "a"
+    cells[:2, :2], cells[-2:, -2:] = ".", "(a)"
     return "\n".join(map(" ".join, cells))
 
 

@@ -29,7 +29,7 @@ class Prism(FiniteEnvironment):
     path: str | None = None
     constants: dict[str, Any] = field(default_factory=dict)
     controller: str | None = None
-    seconds: float = 120.0
+    seconds: float = 60.0
     gigabytes: float = 4.0
 
     def __post_init__(self) -> None:

@@ -34,7 +34,7 @@ def solve_chain(graph: Graph, choices: np.ndarray, states: np.ndarray, value: np
     places = np.r_[diagonal, row[inner]], np.r_[diagonal, column[inner]]
     matrix = csc_array((np.r_[np.ones(size), -weight[inner]], places), (size, size))
     try:
-        factors = splu(matrix, diag_pivot_thresh=0.0)
+        factors = splu(matrix, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
         stay = factors.solve(np.ones(size))
     except RuntimeError:  # singular in floating point
         stay = np.zeros(1)

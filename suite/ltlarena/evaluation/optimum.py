@@ -8,6 +8,7 @@ from ltlarena.errors import LtlarenaError
 from ltlarena.evaluation.almost_sure import almost_sure
 from ltlarena.evaluation.attractors import attract, incoming
 from ltlarena.evaluation.chains import best_choices, gains
+from ltlarena.evaluation.estimate import estimate
 from ltlarena.evaluation.mdp import MAX_ROUNDS, best_response
 from ltlarena.games.graph import Graph, Player
 from ltlarena.product.arena import build_product
@@ -74,7 +75,7 @@ def certify(lower: np.ndarray, upper: np.ndarray) -> None:
         raise CertificateError(
             f"The solver cannot certify its answer: in product state {worst} the controller "
             f"guarantees {lower[worst]:.12f} and the adversary concedes {upper[worst]:.12f}. "
-            "Unless the game has probabilities near 1e-16, this is a bug: please report it."
+            "Unless the game hinges on events rarer than 1e-16, this is a bug: please report it."
         )
 
 
@@ -88,18 +89,18 @@ def _improve(
     """
     mine, choice_state = graph.owner == player, graph.choice_state()
     won, winning = almost_sure(graph, colour, player)
+    strategy = graph.choice_start[:-1].copy()
+    near, _ = attract(graph, incoming(graph), np.ones(graph.choices, bool), won, mine, strategy)
     if guess is None:
-        strategy = graph.choice_start[:-1].copy()
-        attract(graph, incoming(graph), np.ones(graph.choices, bool), won, mine, strategy)
-    else:
-        strategy = best_choices(graph, gains(graph, guess))[1]
+        guess = estimate(graph, won, near & ~won)
+    strategy = np.where(guess > 0, best_choices(graph, gains(graph, guess))[1], strategy)
     strategy[won & mine] = winning[won & mine]
     value, tried = guess, set()
     for _ in range(MAX_ROUNDS):
         kept = ~mine[choice_state]
         kept[strategy[mine]] = True
         # The opponent of player 0 wants parity 0, and that of player 1 parity 1.
-        value = 1 - best_response(graph.keep(kept), colour, player, _flip(value))
+        value = 1 - best_response(graph.keep(kept), colour, player, 1 - value)
         if (key := hash(strategy.tobytes())) in tried:
             return value, strategy  # only rounding can lead back; the certificate has the last word
         tried.add(key)
@@ -120,7 +121,3 @@ def _improve(
             return value, strategy
         strategy[better] = winning[better]
     raise CertificateError("Strategy improvement did not settle: floating point cannot resolve it.")
-
-
-def _flip(value: np.ndarray | None) -> np.ndarray | None:
-    return None if value is None else 1 - value

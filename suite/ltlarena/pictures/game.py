@@ -58,7 +58,7 @@ def _panels(task: Task, strategy: Strategy, modes: Sequence[str]) -> list[_Panel
     memory = strategy.checked_memory(task)
     s, q, m = np.unravel_index(mdp.triple, mdp.shape)
     # Once the automaton is in a sink, what the controller does no longer matters.
-    sink = np.all(task.reading[:, :, 0].T == np.arange(mdp.shape[1]), axis=0)
+    sink = np.all(np.arange(mdp.shape[1]) == task.reading[:, :, 0].T, axis=0)
     sink &= np.ptp(task.reading[:, :, 1] % 2, axis=1) == 0
     own, index = (mdp.graph.owner == Player.CONTROLLER) & ~sink[q], q * memory.modes + m
     visits, sizes = (np.bincount(index, weights) for weights in (_time_spent(mdp), own))
