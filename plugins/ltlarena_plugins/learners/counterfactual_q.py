@@ -12,8 +12,9 @@ falls only when its error changes sign (Kesten 1958).
 
 A move that goes nowhere is worth almost exactly the best value that its state has lately had, so
 whenever noise lowers the good move's value, the greedy strategy stalls. But such a move can never
-be the first to reach a new high. So the strategy keeps the action that set its state's record,
-until that action has fallen further behind than noise explains.
+be the first to reach a new high. So each state keeps the action that set its record,
+until that action has fallen further behind than noise explains. And since a brief lapse in any one
+state can lose the game, the strategy follows a new record holder only once it has lasted.
 """
 
 from typing import NamedTuple
@@ -44,12 +45,13 @@ class CounterfactualQ(Learner):
 
     horizon: int = 200
     explore: float = 0.5
-    patience: float = 6.0
+    patience: float = 5.0
     loyalty: float = 0.5
+    inertia: float = 0.04
 
     def __post_init__(self) -> None:
         check_between(1, 1e15, horizon=self.horizon, patience=self.patience)
-        check_between(0, 1, explore=self.explore)
+        check_between(0, 1, explore=self.explore, inertia=self.inertia)
         check_between(0, 1e15, loyalty=self.loyalty)
 
     def start(self, simulator: Simulator, seed: int, budget: int) -> Training:
@@ -78,6 +80,8 @@ class _Tables(NamedTuple):
     value: np.ndarray  # [state, x]
     record: np.ndarray  # [state, x]
     holder: np.ndarray  # [state, x]: the action that set the record
+    chosen: np.ndarray  # [state, x]: the strategy's action
+    credit: np.ndarray  # [state, x]: how many more visits it may spend without the record
     target: np.ndarray  # [x]
 
 
@@ -90,16 +94,17 @@ class _Training(Training):
             np.uint64(settings.explore * 2**32),
             float(settings.patience),
             float(settings.loyalty),
+            float(settings.inertia),
         )
         states, (moves, size) = len(self.game.owner), self.machine.move.shape
         counts = self.game.actions + moves * (self.game.owner == Player.CONTROLLER)
         first = np.r_[0, np.cumsum(counts)]
         q, turns = allocate(2, first[-1], size)
         turns += 1
-        value, record = allocate(2, states, size)
-        holder = np.zeros((states, size), np.int32)
+        value, record, credit = allocate(3, states, size)
+        holder, chosen = np.zeros((2, states, size), np.int32)
         self.tables = _Tables(
-            first, q, turns, np.zeros(len(q)), value, record, holder, np.zeros(size)
+            first, q, turns, np.zeros(len(q)), value, record, holder, chosen, credit, np.zeros(size)
         )
         self.stream = np.array(seed_stream(seed))
         self.place = np.zeros(4, np.int64)  # state, memory, step, and steps left in the episode
@@ -109,8 +114,8 @@ class _Training(Training):
         _learn(self.game, self.machine, self.tables, self.stream, self.place, step, *self.settings)
 
     def strategy(self) -> Strategy:
-        holder = self.tables.holder
-        return Strategy(holder.reshape(len(holder), -1, self.memory.modes).copy(), self.memory)
+        chosen = self.tables.chosen
+        return Strategy(chosen.reshape(len(chosen), -1, self.memory.modes).copy(), self.memory)
 
 
 def _machine(simulator: Simulator) -> _Machine:
@@ -153,6 +158,7 @@ def _learn(
     explore: np.uint64,
     patience: float,
     loyalty: float,
+    inertia: float,
 ) -> None:
     stream = saved[0], saved[1], saved[2], saved[3]
     state, memory, step, left = place[0], place[1], place[2], place[3]
@@ -167,7 +173,12 @@ def _learn(
         if coin >= explore:
             action = u64(_greedy(game, t, state, memory, np.int64(action)))
         after = np.int64(sample(game.sampler, state, action, word)[0])
-        _update(game, machine, t, state, np.int64(action), after, patience, loyalty)
+        _update(game, machine, t, state, np.int64(action), after, patience)
+        if game.owner[state] == 0:
+            _challenge(t, state, np.int64(action), loyalty)
+            for move in range(game.actions[state], t.first[state + 1] - t.first[state]):
+                _challenge(t, state, move, loyalty)
+            _settle(t, state, inertia)
 
         label = game.label[state]
         if label >= 0:
@@ -212,7 +223,6 @@ def _update(
     action: int,
     after: int,
     patience: float,
-    loyalty: float,
 ) -> None:
     label, memories = game.label[state], range(u64(len(t.target)))
     first, row = t.first[state], u64(t.first[state] + action)
@@ -247,15 +257,10 @@ def _update(
         for x in memories:
             t.value[s, x] = sign * max(sign * t.value[s, x], sign * t.q[other, x])
 
-    if sign > 0:
-        _challenge(t, state, action, loyalty)
-        for other in range(moves, t.first[state + 1]):
-            _challenge(t, state, other - first, loyalty)
-
 
 @njit(forceinline=True, _nrt=False, error_model="numpy")
 def _challenge(t: _Tables, state: int, action: int, loyalty: float) -> None:
-    """Give the strategy `action` where it sets a record, or leads a holder that has fallen away."""
+    """Make `action` the holder where it sets a record, or leads a holder that has fallen away."""
     s, first = u64(state), u64(t.first[state])
     for x in range(u64(len(t.target))):
         q, held = t.q[first + u64(action), x], first + u64(t.holder[s, x])
@@ -264,3 +269,16 @@ def _challenge(t: _Tables, state: int, action: int, loyalty: float) -> None:
         fallen = (q == t.value[s, x]) & (lead * np.sqrt(t.visits[held] + 1) > loyalty * abs(q))
         if ((q > t.record[s, x]) & (lead >= 0)) | fallen:
             t.record[s, x], t.holder[s, x] = q, action
+
+
+@njit(forceinline=True, _nrt=False)
+def _settle(t: _Tables, state: int, inertia: float) -> None:
+    """A running majority vote among the record holders, over a share of the state's visits."""
+    s, most = u64(state), 0.0
+    for row in range(t.first[state], t.first[state + 1]):
+        most += inertia * t.visits[row]
+    for x in range(u64(len(t.target))):
+        credit = t.credit[s, x] + (1 if t.holder[s, x] == t.chosen[s, x] else -1)
+        if credit < 0:
+            t.chosen[s, x] = t.holder[s, x]
+        t.credit[s, x] = min(max(credit, 0.0), most)

@@ -64,7 +64,7 @@ def _panels(task: Task, strategy: Strategy, modes: Sequence[str]) -> list[_Panel
     visits, sizes = (np.bincount(index, weights) for weights in (_time_spent(mdp), own))
     # Where others show more, a memory with a single state is most likely a trap.
     worthwhile = np.flatnonzero(sizes[1:] >= min(max(sizes.max(), 1), 2)) + 1
-    panels = []
+    panels: list[_Panel] = []
     for chosen in [0, *sorted(worthwhile.tolist(), key=lambda chosen: -visits[chosen])]:
         state, mode = divmod(chosen, memory.modes)
         switches = memory.move_target[memory.move_start[mode] : memory.move_start[mode + 1]]
