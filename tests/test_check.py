@@ -22,7 +22,7 @@ def test_the_sound_reductions_pass(cli, name):
 @pytest.mark.filterwarnings("ignore:No reachable state")
 @pytest.mark.parametrize(("name", "reduction"), [("naive", Naive), ("tmpg", TMPG)])
 def test_an_unsound_one_leaves_a_small_counterexample_that_runs(cli, name, reduction):
-    outcome = cli("check", f"reduction={name}", "--games", "60", status=1)
+    outcome = cli("check", f"reduction={name}", "--games", "150", status=1)
     assert outcome.last.startswith("unsound")
     choice = f"task=counterexamples/against_{name}.yaml"
     assert choice in outcome.out
