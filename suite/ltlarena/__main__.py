@@ -1,3 +1,3 @@
-from ltlarena.cli import main
+from ltlarena.cli import program
 
-raise SystemExit(main())
+raise SystemExit(program())

@@ -1,5 +1,6 @@
 """The `ltlarena` command. Each subcommand imports its machinery only when it runs."""
 
+import gc
 import importlib
 import io
 import os
@@ -11,6 +12,17 @@ from typing import Any
 
 from ltlarena.cli.arguments import parse
 from ltlarena.errors import LtlarenaError, LtlarenaWarning, debugging, describe
+
+
+def program() -> int:
+    """`main`, for a process that ends with it."""
+    # Importing the libraries makes many lasting objects. Searching them for garbage, at
+    # start-up and again at exit, would take a fifth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
