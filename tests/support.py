@@ -1,7 +1,9 @@
 """Helpers that several test files share."""
 
+import contextlib
 import json
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -64,11 +66,22 @@ class Gate:
         ]
         self.words += [f"learner={GATED}", f"learner.gate='{self.folder}'", "pictures=false"]
 
+    @contextlib.contextmanager
     def start(self, *more, **options):
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        return subprocess.Popen(
-            [*LTLARENA, *self.words, *more], start_new_session=True, **pipes, **options
-        )
+        with subprocess.Popen(
+            [*LTLARENA, *self.words, *more],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+            # A shell starts background jobs deaf to Ctrl-C, and their children inherit that.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            **options,
+        ) as process:
+            try:
+                yield process
+            finally:
+                process.kill()
 
     def waiting(self):
         return {int(path.name.split("-")[1]) for path in self.folder.glob("waiting-*")}

@@ -99,7 +99,7 @@ def test_a_killed_sweep_keeps_its_runs_and_resumes(cli, stroke):
     with gate.start() as process:
         wait_for(gate.waiting)
         os.killpg(process.pid, stroke)
-        output = process.communicate()[0]
+        output = process.communicate(timeout=120)[0]
     assert "Traceback" not in output
     assert stroke == signal.SIGKILL or (process.returncode == 130 and "6 not run" in output)
     before = snapshot("runs")
@@ -114,7 +114,7 @@ def test_two_sweeps_into_one_store(cli):
     with gate.start() as one, gate.start() as other:
         wait_for(lambda: len(gate.waiting()) == 2)
         gate.open()
-        outputs = [process.communicate()[0] for process in (one, other)]
+        outputs = [process.communicate(timeout=120)[0] for process in (one, other)]
     assert (one.returncode, other.returncode) == (0, 0), outputs
     cli(*gate.words, "store=calm")
     assert results("runs") == results("calm") and not any(Path("runs/.drafts").iterdir())
