@@ -2,7 +2,7 @@
 
 import ast
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -78,7 +78,7 @@ def _collect(
         return
     # Outside a package, a module's helpers are the files beside it, unless that is pip's folder.
     loose = not (root / package).is_dir() and root.name not in ("site-packages", "dist-packages")
-    for name, level in _imports(ast.parse(text or path.read_bytes())):
+    for name, level in _imports(text or path.read_bytes()):
         if (
             level
             or name.partition(".")[0] == package
@@ -89,11 +89,14 @@ def _collect(
                 _collect(candidate, None, root, package, texts)
 
 
-def _imports(tree: ast.AST) -> Iterator[tuple[str, int]]:
+@cache
+def _imports(source: str | bytes) -> tuple[tuple[str, int], ...]:
     """Each dotted name that may be an imported module, with its number of leading dots."""
-    for node in ast.walk(tree):
+    found: list[tuple[str, int]] = []
+    for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
-            yield from ((alias.name, 0) for alias in node.names)
+            found += [(alias.name, 0) for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            yield node.module or "", node.level
-            yield from ((f"{node.module or ''}.{alias.name}", node.level) for alias in node.names)
+            found.append((node.module or "", node.level))
+            found += [(f"{node.module or ''}.{alias.name}", node.level) for alias in node.names]
+    return tuple(found)
