@@ -13,6 +13,8 @@ ROOT = Path(__file__).parents[1]
 DATA = Path(__file__).parent / "data"
 GATED = Path(__file__).parent / "gated.py"
 LTLARENA = [sys.executable, "-m", "ltlarena"]
+QUICK = ("steps=1000", "pictures=false")
+PG = (ROOT / "plugins/ltlarena_plugins/reductions/pg.py").read_text()
 CORRIDOR = ". d d .\n. . . (a)\n. d d .\n"
 
 

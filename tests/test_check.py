@@ -7,9 +7,7 @@ from ltlarena.evaluation.soundness import Verdict, examine, random_tasks
 from ltlarena_plugins.reductions.mpg import MPG
 from ltlarena_plugins.reductions.naive import Naive
 from ltlarena_plugins.reductions.tmpg import TMPG
-from support import ROOT, write
-
-PG = (ROOT / "plugins/ltlarena_plugins/reductions/pg.py").read_text()
+from support import PG, write
 
 
 @pytest.mark.parametrize("name", ["pg", "mpg", "apg"])

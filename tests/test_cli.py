@@ -10,9 +10,8 @@ import yaml
 
 import ltlarena
 from ltlarena.runs.training import checkpoints
-from support import CORRIDOR, LTLARENA, ROOT, records, write
+from support import CORRIDOR, LTLARENA, QUICK, ROOT, records, write
 
-QUICK = ("steps=1000", "pictures=false")
 PNG = b"\x89PNG"
 
 

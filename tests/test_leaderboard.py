@@ -9,9 +9,8 @@ import pytest
 
 import ltlarena
 from ltlarena import Strategy
-from support import ROOT, add_hostile_names, edit_records, records, results, write
+from support import PG, ROOT, add_hostile_names, edit_records, records, results, write
 
-PG = (ROOT / "plugins/ltlarena_plugins/reductions/pg.py").read_text()
 SMALL = ("steps=1e6", "seeds=5", "pictures=false")
 MPG, APG = "mpg + minimax_q", "apg + minimax_q"
 

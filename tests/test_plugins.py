@@ -12,10 +12,9 @@ from ltlarena import Learner, Outcome, Reduction, Training, Translator, registry
 from ltlarena.files import read_yaml
 from ltlarena.runs.catalogue import Catalogue
 from ltlarena_plugins.learners.minimax_q import MinimaxQ
-from support import LTLARENA, ROOT, records, write
+from support import LTLARENA, QUICK, ROOT, records, write
 
 SIGNED = (ROOT / "examples/signed/ltlarena_signed/reduction.py").read_text()
-QUICK = ("steps=1000", "pictures=false")
 OURS = [
     (kind, e.name)
     for kind in registry.KINDS

@@ -16,7 +16,8 @@ from support import (
     CORRIDOR,
     GATED,
     LTLARENA,
-    ROOT,
+    PG,
+    QUICK,
     Gate,
     can_mount,
     records,
@@ -25,9 +26,6 @@ from support import (
     wait_for,
     write,
 )
-
-QUICK = ("steps=1000", "pictures=false")
-PG = (ROOT / "plugins/ltlarena_plugins/reductions/pg.py").read_text()
 
 
 def test_a_second_sweep_skips_what_is_finished_and_touches_nothing(cli):
