@@ -8,56 +8,79 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 _HOMES = {
+    "bridges.gymnasium": ("GymnasiumEnv",),
+    "bridges.pettingzoo": ("PettingZooEnv",),
+    "bridges.rllib": ("RLlibEnv",),
     "errors": ("LimitError", "LtlarenaError", "LtlarenaWarning", "require", "warn"),
     "evaluation.optimum": ("Solution", "solve"),
+    "evaluation.rollouts": ("Estimate", "Rollouts", "estimate"),
     "evaluation.worst_case": ("evaluate",),
     "files": ("read_text", "read_yaml"),
     "games.environment": ("Environment", "FiniteEnvironment", "Moves", "RuleEnvironment"),
     "games.finite": ("FiniteGame",),
     "games.graph": ("Graph", "Player"),
+    "games.gym": ("LabelledEnvironment",),
+    "games.live": ("LiveEnvironment", "Script", "Spaces", "View"),
     "learner": ("Learner", "Training"),
     "limits": ("run_limited",),
     "logic.automaton": ("Automaton", "colour_automaton"),
     "logic.formula": ("Formula",),
     "logic.hoa": ("parse_hoa",),
     "logic.translator": ("Translator",),
+    "network": ("NetworkStrategy",),
+    "product.episodes": ("Episodes",),
+    "product.live": ("LiveSimulator",),
     "product.sampler": ("Sampler", "action_count", "draw", "sample", "seed_stream"),
     "product.simulator": ("GameSimulator", "ProductSimulator", "Simulator"),
+    "product.turns": ("Turns",),
     "reduction": ("Outcome", "Reduction", "ReductionTables"),
-    "runs.api": ("load_task", "run"),
+    "runs.api": ("load_simulator", "load_task", "run"),
+    "runs.ray_cluster": ("ray_session",),
     "runs.record": ("Run", "load_run"),
     "runs.tracker": ("Tracker",),
     "sources": ("compiled",),
     "strategy": ("Strategy",),
-    "task": ("Task",),
+    "task": ("LiveTask", "Task"),
 }
 _HOME = {name: module for module, names in _HOMES.items() for name in names}
 
 if TYPE_CHECKING:
+    from ltlarena.bridges.gymnasium import GymnasiumEnv
+    from ltlarena.bridges.pettingzoo import PettingZooEnv
+    from ltlarena.bridges.rllib import RLlibEnv
     from ltlarena.errors import LimitError, LtlarenaError, LtlarenaWarning, require, warn
     from ltlarena.evaluation.optimum import Solution, solve
+    from ltlarena.evaluation.rollouts import Estimate, Rollouts, estimate
     from ltlarena.evaluation.worst_case import evaluate
     from ltlarena.files import read_text, read_yaml
     from ltlarena.games.environment import Environment, FiniteEnvironment, Moves, RuleEnvironment
     from ltlarena.games.finite import FiniteGame
     from ltlarena.games.graph import Graph, Player
+    from ltlarena.games.gym import LabelledEnvironment
+    from ltlarena.games.live import LiveEnvironment, Script, Spaces, View
     from ltlarena.learner import Learner, Training
     from ltlarena.limits import run_limited
     from ltlarena.logic.automaton import Automaton, colour_automaton
     from ltlarena.logic.formula import Formula
     from ltlarena.logic.hoa import parse_hoa
     from ltlarena.logic.translator import Translator
+    from ltlarena.network import NetworkStrategy
+    from ltlarena.product.episodes import Episodes
+    from ltlarena.product.live import LiveSimulator
     from ltlarena.product.sampler import Sampler, action_count, draw, sample, seed_stream
     from ltlarena.product.simulator import GameSimulator, ProductSimulator, Simulator
+    from ltlarena.product.turns import Turns
     from ltlarena.reduction import Outcome, Reduction, ReductionTables
-    from ltlarena.runs.api import load_task, run
+    from ltlarena.runs.api import load_simulator, load_task, run
+    from ltlarena.runs.ray_cluster import ray_session
     from ltlarena.runs.record import Run, load_run
     from ltlarena.runs.tracker import Tracker
     from ltlarena.sources import compiled
     from ltlarena.strategy import Strategy
-    from ltlarena.task import Task
+    from ltlarena.task import LiveTask, Task
 else:
-    __all__ = sorted(_HOME)
+    # These two need an extra, which `from ltlarena import *` must not.
+    __all__ = sorted(set(_HOME) - {"PettingZooEnv", "RLlibEnv"})
 
     def __getattr__(name: str) -> Any:
         if name not in _HOME:
@@ -65,4 +88,4 @@ else:
         return getattr(importlib.import_module(f"ltlarena.{_HOME[name]}"), name)
 
     def __dir__() -> list[str]:
-        return __all__
+        return sorted(_HOME)

@@ -1,9 +1,10 @@
 """The learner interface."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import ClassVar
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
 
+from ltlarena.network import NetworkStrategy
 from ltlarena.plugin import Plugin
 from ltlarena.product.simulator import Simulator
 from ltlarena.strategy import Strategy
@@ -20,8 +21,19 @@ class Training(ABC):
         """Learn until `step` labels have been read in all."""
 
     @abstractmethod
-    def strategy(self) -> Strategy:
+    def strategy(self) -> Strategy | NetworkStrategy:
         """The controller's strategy as it stands."""
+
+    def save(self) -> dict[str, Any] | None:
+        """Arrays and JSON values from which `restore` goes on after a kill. None: start again."""
+        return None
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        """Take up what `save` gave, in a training that was just started with the same arguments."""
+        raise NotImplementedError("a training that defines save() must define restore()")
+
+    def close(self) -> None:  # noqa: B027
+        """Free what the training holds. The runner calls this last, after a failure too."""
 
 
 class Learner(Plugin, ABC):
@@ -29,6 +41,10 @@ class Learner(Plugin, ABC):
 
     #: True if trainings share no state and release the GIL, so that threads can use all cores.
     threaded: ClassVar[bool] = False
+    #: The values of `Simulator.kind` that it can learn on.
+    kinds: ClassVar[Sequence[str]] = ("finite",)
+    #: The type of its numbers, which limits how small a decay it can feel.
+    precision: ClassVar[str] = "float64"
 
     @abstractmethod
     def start(self, simulator: Simulator, seed: int, budget: int) -> Training:

@@ -5,14 +5,16 @@ from __future__ import annotations
 import graphlib
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ltlarena.errors import LimitError, LtlarenaError, describe
 from ltlarena.files import digest
+from ltlarena.games.graph import is_partition, is_within
 from ltlarena.plugin import Plugin
 
 MAX_MODES = 10_000
@@ -95,6 +97,32 @@ class Memory(NamedTuple):
             np.arange(colours + 1), np.ones(colours), zeros, np.zeros(2, np.int64), zeros[:0]
         )
 
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Any]) -> Memory:
+        types = (np.int64, np.float64, np.int64, np.int64, np.int64)
+        return cls(*(arrays[n].astype(kind) for n, kind in zip(cls._fields, types, strict=True)))
+
+    def check(self, colours: int) -> None:
+        """Refuse arrays that are not a machine over this many colours."""
+        if not (
+            self.modes > 0
+            and is_partition(self.start, self.modes * colours, len(self.next_mode))
+            and is_partition(self.move_start, self.modes, len(self.move_target), least=0)
+            and is_within(self.next_mode, 0, self.modes)
+            and is_within(self.move_target, 0, self.modes)
+            and self.probability.shape == self.next_mode.shape
+            and np.all(self.probability > 0)
+            and np.all(abs(np.add.reduceat(self.probability, self.start[:-1]) - 1) < 1e-9)
+        ):
+            raise LtlarenaError(f"The strategy's memory is not a machine over {colours} colours.")
+        if len(self.move_target):
+            _check_moves(self.move_start, self.move_target)
+
+    def tables(self, colours: int) -> ReductionTables:
+        """The reduction that has this memory, and neither pays nor discounts."""
+        names, nothing = tuple(map(str, range(self.modes))), np.zeros(len(self.next_mode))
+        return ReductionTables(colours, names, reward=nothing, decay=nothing, **self._asdict())
+
 
 @dataclass(frozen=True, eq=False)
 class ReductionTables:
@@ -118,7 +146,7 @@ class ReductionTables:
     def modes(self) -> int:
         return len(self.mode_names)
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         numbers = np.concatenate([self.probability, self.reward, self.decay])
         shape = (self.start, self.next_mode, self.move_start, self.move_target)
@@ -146,7 +174,7 @@ class ReductionTables:
         return Memory(*rows, self.move_start, self.move_target)
 
 
-def check_moves(move_start: np.ndarray, move_target: np.ndarray) -> None:
+def _check_moves(move_start: np.ndarray, move_target: np.ndarray) -> None:
     """Refuse moves between modes that would let the controller stop time."""
     targets = np.split(move_target, move_start[1:-1])
     try:
@@ -183,7 +211,7 @@ def _tabulate(reduction: Reduction, colours: int) -> ReductionTables:
         move_target += [index(m, f"a move from {mode!r}") for m in reduction.moves(colours, mode)]
         move_start.append(len(move_target))
     moves = np.array(move_start), np.array(move_target, np.int64)
-    check_moves(*moves)
+    _check_moves(*moves)
     probability, reward, decay, next_mode = np.array(rows, np.float64).T.copy()
     names = tuple(map(str, modes))
     return ReductionTables(

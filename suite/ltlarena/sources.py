@@ -18,6 +18,8 @@ _DECISIVE = (
     "reduction",
     "strategy",
     "task",
+    "network",
+    "runs/scoring",
     "runs/training",
 )
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from ltlarena.errors import LtlarenaError
 from ltlarena.files import digest, pack_arrays, unpack_arrays
-from ltlarena.games.graph import Player, is_partition, is_within
-from ltlarena.reduction import Memory, check_moves
+from ltlarena.games.graph import Player
+from ltlarena.network import NetworkStrategy
+from ltlarena.reduction import Memory
 from ltlarena.task import Task
 
 FORMAT = 1
@@ -36,19 +37,7 @@ class Strategy:
         """The memory, once it is sure that the strategy is a legal one for the task."""
         colours, graph = task.automaton.colours, task.game.graph
         memory = self.memory or Memory.none(colours)
-        if not (
-            memory.modes > 0
-            and is_partition(memory.start, memory.modes * colours, len(memory.next_mode))
-            and is_partition(memory.move_start, memory.modes, len(memory.move_target), least=0)
-            and is_within(memory.next_mode, 0, memory.modes)
-            and is_within(memory.move_target, 0, memory.modes)
-            and memory.probability.shape == memory.next_mode.shape
-            and np.all(memory.probability > 0)
-            and np.all(abs(np.add.reduceat(memory.probability, memory.start[:-1]) - 1) < 1e-9)
-        ):
-            raise LtlarenaError(f"The strategy's memory is not a machine over {colours} colours.")
-        if len(memory.move_target):
-            check_moves(memory.move_start, memory.move_target)
+        memory.check(colours)
         shape = (graph.states, task.automaton.states, memory.modes)
         if self.actions.shape != shape or self.actions.dtype.kind not in "iu":
             raise LtlarenaError(
@@ -72,13 +61,18 @@ class Strategy:
         memory = self.memory._asdict() if self.memory else {}
         return pack_arrays(FORMAT, {"actions": small, **memory})
 
-    @classmethod
-    def load(cls, path: str | Path) -> Strategy:
-        """Read a `strategy.npz`."""
+    @staticmethod
+    def load(path: str | Path) -> Strategy | NetworkStrategy:
+        """Read a `strategy.npz`, of either kind."""
         with unpack_arrays(Path(path), FORMAT) as arrays:
+            if "layers" in arrays:
+                return NetworkStrategy.from_arrays(arrays)
             actions = arrays["actions"].astype(np.int32, casting="same_kind")
-            if "start" not in arrays:
-                return cls(actions)
-            types = (np.int64, np.float64, np.int64, np.int64, np.int64)
-            fields = zip(Memory._fields, types, strict=True)
-            return cls(actions, Memory(*(arrays[name].astype(kind) for name, kind in fields)))
+            return Strategy(actions, Memory.from_arrays(arrays) if "start" in arrays else None)
+
+
+def table_of(strategy: Strategy | NetworkStrategy) -> Strategy:
+    """The strategy, for work on a finite game."""
+    if not isinstance(strategy, Strategy):
+        raise LtlarenaError("A finite game needs a strategy that is a table, and this is not one.")
+    return strategy

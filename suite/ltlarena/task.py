@@ -5,12 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ltlarena.errors import LtlarenaError
 from ltlarena.files import digest, pack_arrays, unpack_arrays
 from ltlarena.games.environment import FiniteEnvironment
 from ltlarena.games.finite import FiniteGame
+from ltlarena.games.live import LiveEnvironment, Script
 from ltlarena.logic.automaton import Automaton
 from ltlarena.logic.hoa import parse_hoa
 
@@ -41,13 +44,73 @@ class Task:
 
     def to_bytes(self) -> bytes:
         """The content of `task.npz`: plain data, which needs no plugin to be read again."""
-        texts = {"hoa": self.automaton.to_hoa(), "name": self.name, "origin": self.origin}
-        return pack_arrays(FORMAT, self.game.to_arrays() | texts)
+        return pack_arrays(FORMAT, self.game.to_arrays() | _texts(self))
 
-    @classmethod
-    def load(cls, path: str | Path) -> Task:
-        """Read a `task.npz`."""
+    @staticmethod
+    def load(path: str | Path) -> Task | LiveTask:
+        """Read a `task.npz`, of either kind."""
         with unpack_arrays(Path(path), FORMAT) as arrays:
             automaton = parse_hoa(str(arrays["hoa"]), f"The automaton in {path}")
-            game = FiniteGame.from_arrays(arrays)
-            return cls(game, automaton, str(arrays["name"]), str(arrays["origin"]))
+            rest = automaton, str(arrays["name"]), str(arrays["origin"])
+            if "live" in arrays:
+                return LiveTask(
+                    LiveGame(str(arrays["live"]), frozenset(arrays["labels"].tolist())), *rest
+                )
+            return Task(FiniteGame.from_arrays(arrays), *rest)
+
+
+@dataclass(frozen=True)
+class LiveGame:
+    """What can be said of a live game without running its code."""
+
+    fingerprint: str
+    propositions: frozenset[str]
+
+    @classmethod
+    def of(cls, environment: LiveEnvironment) -> LiveGame:
+        environment.check_spaces()
+        return cls(digest(environment.identity()), frozenset(environment.declared_labels()))
+
+
+@dataclass(frozen=True, eq=False)
+class LiveTask:
+    """A live game and an automaton, with the scripted players for its formula."""
+
+    game: LiveGame
+    automaton: Automaton
+    name: str = "task"
+    origin: str = "given"
+    environment: LiveEnvironment | None = field(default=None, repr=False)
+    script: Script = field(default=Script(), repr=False)
+
+    @property
+    def rules(self) -> LiveEnvironment:
+        if self.environment is None:
+            raise LtlarenaError(
+                f"{self.name} was read from a file, which holds no code. To play it, make the "
+                f"task again, as with ltlarena.load_task('task={self.name}')."
+            )
+        return self.environment
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.game.fingerprint, self.automaton.fingerprint)
+
+    def to_bytes(self) -> bytes:
+        """The content of `task.npz`."""
+        game = {"live": self.game.fingerprint, "labels": np.array(sorted(self.game.propositions))}
+        return pack_arrays(FORMAT, game | _texts(self))
+
+
+def finite(task: Task | LiveTask) -> Task:
+    """The task, for work that needs its model."""
+    if isinstance(task, LiveTask):
+        raise LtlarenaError(
+            f"{task.name} has no finite model, which this needs. It can only be played: "
+            "`ltlarena replay` and ltlarena.estimate score controllers on it by rollouts."
+        )
+    return task
+
+
+def _texts(task: Task | LiveTask) -> dict[str, Any]:
+    return {"hoa": task.automaton.to_hoa(), "name": task.name, "origin": task.origin}

@@ -9,6 +9,8 @@ _EXAMPLES = """examples:
   ltlarena run env=grid env.path=lab.grid ltl='GF a & G !d' learner=counterfactual_q
   ltlarena run -m task=nav1,nav2 reduction=pg,mpg,mine.py seeds=10 hydra/launcher=ray
   ltlarena solve env=prism env.path=game.prism hoa=spec.hoa
+  ltlarena run task=cnav1 learner=dqn
+  ltlarena replay task=cnav3
   ltlarena check reduction=mine.py
   ltlarena leaderboard build runs
 
@@ -64,6 +66,11 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     command("show", "task:show", "draw a task and its automaton into out=DIR")
     command(
         "export", "task:export", "write a task or a run's folder as PRISM explicit files with HOA"
+    )
+    command(
+        "replay",
+        "replay:replay",
+        "score a run's folder again, or a task's scripted controller, and animate an episode",
     )
     command("list", "listing:list_all", "list the tasks, experiments and plugins", overrides=False)
     check = command(

@@ -27,7 +27,7 @@ from ltlarena.runs.api import single_config
 from ltlarena.runs.catalogue import Catalogue
 from ltlarena.runs.schema import Config
 from ltlarena.runs.tasks import build_task
-from ltlarena.task import Task
+from ltlarena.task import Task, finite
 
 UNSOUND, UNDECIDED = 1, 3
 
@@ -54,7 +54,7 @@ def check(arguments: Namespace) -> int:
         configs = [single_config([f"task={name}"], catalogue) for name in _SMALL_TASKS]
     else:
         configs = [config]
-    tasks = [build_task(each, catalogue) for each in configs]
+    tasks = [finite(build_task(each, catalogue)) for each in configs]
     return _soundness(config, tasks, arguments.games if config.env is None else 0)
 
 

@@ -7,6 +7,7 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import yaml
 from rich import progress
@@ -128,10 +129,30 @@ def _report(slot: Slot) -> None:
         seed, value = run.record["seed"], run.record["value"]
         state = "skipped, already in" if seed in slot.skipped else "stored in"
         print(f"seed {seed}: {value:.6f}, {state} {run.folder}")
+        if found := run.record.get("estimate"):
+            print(f"  {_estimate_text(found)}")
     if first["optimum"] is not None:
         print(f"optimum: {first['optimum']:.6f}")
     mean = statistics.fmean(run.record["value"] for run in runs)
-    print(f"worst-case probability: {mean:.6f}" + (f" (mean of {len(runs)})" if runs[1:] else ""))
+    which, kind = f" (mean of {len(runs)})" if runs[1:] else "", "worst-case"
+    if found := first.get("estimate"):
+        for name, score in found["references"].items():
+            print(f"{name} controller: {score:.6f}")
+        if found["trained"]:
+            lower = statistics.fmean(run.record["estimate"]["lower"] for run in runs)
+            print(f"lower score of the two adversaries: {lower:.6f}{which}")
+        kind = "estimated"
+    print(f"{kind} probability: {mean:.6f}{which}")
+
+
+def _estimate_text(found: dict[str, Any]) -> str:
+    opponent = found["protocol"]["adversary"]
+    text = "95% interval {:.3f} to {:.3f}".format(*found["interval"])
+    text += "" if opponent == "none" else f" against the {opponent} adversary"
+    if trained := found["trained"]:
+        text += "; {:.3f} ({:.3f} to {:.3f})".format(trained["value"], *trained["interval"])
+        text += " against a trained one"
+    return text
 
 
 def _summarise(slots: list[Slot]) -> None:
@@ -139,6 +160,7 @@ def _summarise(slots: list[Slot]) -> None:
     for slot in slots:
         records = [run.record for run in slot.runs()]
         mean = f"{statistics.fmean(r['value'] for r in records):.4f}" if records else "-"
+        mean = f"~{mean}" if records and not records[0]["exact"] else mean
         optimum = records[0]["optimum"] if records else None
         cause = slot.error or next(iter(slot.failed.values()), "")
         counts = (len(slot.done), len(slot.skipped), 1 if slot.error else len(slot.failed))
@@ -159,4 +181,6 @@ def _summarise(slots: list[Slot]) -> None:
     done, skipped, failed = (sum(row[i] for row in rows) for i in (1, 2, 3))  # type: ignore[misc]
     left = sum(len(slot.pending()) for slot in slots)
     rest = f", {left} not run: the same command completes them" if left else ""
+    if any(str(row[4]).startswith("~") for row in rows):
+        print("~: an estimate by rollouts")
     print(f"{done} done, {skipped} skipped, {failed} failed{rest}")

@@ -3,27 +3,29 @@
 import csv
 import io
 from argparse import Namespace
-from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
+from ltlarena.cli.terminal import write_files
 from ltlarena.errors import LtlarenaError
 from ltlarena.evaluation import optimum
 from ltlarena.evaluation.export import export_strategy, export_task
-from ltlarena.files import safe_name, spreadsheet_text, write_atomically
+from ltlarena.files import safe_name, spreadsheet_text
 from ltlarena.games.graph import Player
+from ltlarena.product.simulator import kind_of
 from ltlarena.runs import record
 from ltlarena.runs.api import single_config
 from ltlarena.runs.catalogue import Catalogue
 from ltlarena.runs.schema import Config
 from ltlarena.runs.tasks import build_task
-from ltlarena.task import Task
+from ltlarena.strategy import table_of
+from ltlarena.task import LiveTask, Task, finite
 
 
 def solve(arguments: Namespace) -> None:
-    config, task = _load(arguments)
-    _describe(task)
+    config, loaded = _load(arguments)
+    _describe(task := finite(loaded))
     solution = optimum.solve(task, config.solve_up_to)
     print(f"product: {solution.states:,} states")
     print(
@@ -32,7 +34,7 @@ def solve(arguments: Namespace) -> None:
     )
     if config.out is not None:
         files = {record.STRATEGY: solution.strategy.to_bytes(), record.TASK: task.to_bytes()}
-        _write(config.out, files | {"solution.csv": _solution_table(task, solution).encode()})
+        write_files(config.out, files | {"solution.csv": _solution_table(task, solution).encode()})
     print(f"optimum: {solution.optimum:.6f}")
 
 
@@ -44,35 +46,38 @@ def show(arguments: Namespace) -> None:
     _describe(task)
     pictures = {"task.png": task_picture(task), "automaton.png": automaton_picture(task)}
     files = pictures | {"automaton.hoa": task.automaton.to_hoa().encode()}
-    _write(config.out or Path("shown", safe_name(task.name)), files)
+    write_files(config.out or Path("shown", safe_name(task.name)), files)
 
 
 def export(arguments: Namespace) -> None:
     folders = [word for word in arguments.overrides if "=" not in word or Path(word).exists()]
     if not folders:
         config, task = _load(arguments)
-        _write(config.out or Path("exported", safe_name(task.name)), export_task(task))
+        write_files(config.out or Path("exported", safe_name(task.name)), export_task(finite(task)))
         return
     others = [word for word in arguments.overrides if word != folders[0]]
     if any(not word.startswith("out=") for word in others):
         raise LtlarenaError("Export one run's folder, with at most out=DIR; or a task's overrides.")
     run = record.load_run(folders[0])
-    task, name = run.task(), safe_name(f"{run.record['task']}-{run.folder.absolute().name}")
+    task, name = finite(run.task()), safe_name(f"{run.record['task']}-{run.folder.absolute().name}")
     out = others[-1].removeprefix("out=") if others else Path("exported", name)
-    _write(out, export_task(task) | export_strategy(task, run.strategy()))
+    write_files(out, export_task(task) | export_strategy(task, table_of(run.strategy())))
     print(f"The property in mdp.props should come to: {run.record['value']!r}")
 
 
-def _load(arguments: Namespace) -> tuple[Config, Task]:
+def _load(arguments: Namespace) -> tuple[Config, Task | LiveTask]:
     catalogue = Catalogue.standard(arguments.config_dir)
     config = single_config(arguments.overrides, catalogue)
     return config, build_task(config, catalogue)
 
 
-def _describe(task: Task) -> None:
-    graph, automaton = task.game.graph, task.automaton
+def _describe(task: Task | LiveTask) -> None:
+    automaton = task.automaton
     print(f"task: {task.name}, {automaton.name or task.origin}")
-    print(f"game: {graph.states:,} states, {graph.choices:,} choices")
+    if isinstance(task, Task):
+        print(f"game: {task.game.graph.states:,} states, {task.game.graph.choices:,} choices")
+    else:
+        print(f"game: live, with {kind_of(task)} actions")
     print(f"labels: {', '.join(sorted(task.game.propositions)) or 'none'}")
     print(
         f"automaton: {task.origin}, {automaton.states} states, {automaton.colours} colours, "
@@ -90,10 +95,3 @@ def _solution_table(task: Task, solution: optimum.Solution) -> str:
         name, move = map(spreadsheet_text, (str(game.states[s]), game.actions(s)[action]))
         writer.writerow((1, s, name, q, player.name.lower(), move, float(solution.values[s, q])))
     return text.getvalue()
-
-
-def _write(folder: str | Path, files: Mapping[str, str | bytes]) -> None:
-    for name, content in files.items():
-        path = Path(folder).expanduser() / name
-        write_atomically(path, content.encode() if isinstance(content, str) else content)
-        print(f"wrote {path}")

@@ -1,8 +1,9 @@
-"""Printing tables."""
+"""What the commands print."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
-from ltlarena.files import printable
+from ltlarena.files import printable, write_atomically
 
 
 def print_table(
@@ -18,3 +19,11 @@ def print_table(
             for i, (c, w) in enumerate(zip(row, widths, strict=True))
         )
         print("  ".join(padded).rstrip())
+
+
+def write_files(folder: str | Path, files: Mapping[str, str | bytes]) -> None:
+    """Write files into a folder, and say so."""
+    for name, content in files.items():
+        path = Path(folder).expanduser() / name
+        write_atomically(path, content.encode() if isinstance(content, str) else content)
+        print(f"wrote {path}")

@@ -13,7 +13,7 @@ from ltlarena.evaluation.mdp import MAX_ROUNDS, best_response
 from ltlarena.games.graph import Graph, Player
 from ltlarena.product.arena import build_product
 from ltlarena.strategy import Strategy
-from ltlarena.task import Task
+from ltlarena.task import LiveTask, Task, finite
 
 MAX_STATES = 2_000_000
 TOLERANCE = 1e-8
@@ -44,9 +44,9 @@ class Solution:
         return int(np.count_nonzero(~np.isnan(self.values)))
 
 
-def solve(task: Task, max_states: int = MAX_STATES) -> Solution:
+def solve(task: Task | LiveTask, max_states: int = MAX_STATES) -> Solution:
     """The best worst-case probability of satisfying the task, and strategies that prove it."""
-    product = build_product(task, max_states=max_states)
+    product = build_product(finite(task), max_states=max_states)
     graph, colour = product.graph, product.colour
     lower, controller = _improve(graph, colour, Player.CONTROLLER, None)
     other, adversary = _improve(graph, colour, Player.ADVERSARY, 1 - lower)

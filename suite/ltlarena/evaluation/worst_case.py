@@ -3,17 +3,18 @@
 import numpy as np
 
 from ltlarena.evaluation.mdp import best_response
+from ltlarena.network import NetworkStrategy
 from ltlarena.product.arena import Product, build_product
-from ltlarena.strategy import Strategy
-from ltlarena.task import Task
+from ltlarena.strategy import Strategy, table_of
+from ltlarena.task import LiveTask, Task, finite
 
 
-def evaluate(task: Task, strategy: Strategy) -> float:
+def evaluate(task: Task | LiveTask, strategy: Strategy | NetworkStrategy) -> float:
     """The least probability that the strategy satisfies the task, over all adversaries.
 
     The adversary sees the strategy's memory: the automaton state and the mode.
     """
-    return _value(induced_mdp(task, strategy))
+    return _value(induced_mdp(finite(task), table_of(strategy)))
 
 
 def induced_mdp(task: Task, strategy: Strategy) -> Product:

@@ -9,7 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ltlarena.errors import LimitError
 from ltlarena.files import digest
+
+MOST_LETTER_BITS = 14
 
 _PRIME = 2**127 - 1
 _LONGEST_GUARD = 200
@@ -71,6 +74,18 @@ class Automaton:
     def used_propositions(self) -> set[str]:
         """The propositions that some guard tests."""
         return {self.propositions[node.proposition] for node in self.nodes[2:]}
+
+    def letters(self) -> list[frozenset[str]]:
+        """All sets of the used propositions. Bit i of a set's index is the i-th by name."""
+        if len(names := sorted(self.used_propositions())) > MOST_LETTER_BITS:
+            raise LimitError(
+                f"The formula has {len(names)} labels, and for a live game or a network the "
+                f"limit is {MOST_LETTER_BITS}. Join some of them into one."
+            )
+        return [
+            frozenset(name for bit, name in enumerate(names) if index >> bit & 1)
+            for index in range(2 ** len(names))
+        ]
 
     def step(self, state: int, labels: Collection[str]) -> tuple[int, int]:
         """The next state and the colour on reading a set of labels."""

@@ -4,19 +4,19 @@ import textwrap
 
 from ltlarena.pictures.canvas import INK, MUTED, RULE, encode, figure, shorten
 from ltlarena.pictures.network import Link, Vertex, draw_network
-from ltlarena.task import Task
+from ltlarena.task import LiveTask, Task
 
-MOST_STATES, MOST_LABEL_SETS = 16, 12
+MOST_STATES, MOST_LABEL_SETS = 16, 16
 ODD, EVEN = "#d5edcf", "#f8dedb"
 
 
-def transition_table(task: Task) -> tuple[list[str], list[list[tuple[int, int]]], str]:
+def transition_table(task: Task | LiveTask) -> tuple[list[str], list[list[tuple[int, int]]], str]:
     """Column heads, rows of (next state, colour), and a note on what had to be left out."""
-    sets = task.game.label_sets
+    sets = task.game.label_sets if isinstance(task, Task) else task.automaton.letters()
     used = task.automaton.used_propositions()
-    columns = {tuple(sorted(labels & used)): index for index, labels in enumerate(sets)}
+    columns = {tuple(sorted(labels & used)) for labels in sets}
     heads = sorted(columns, key=lambda names: (len(names), names))[:MOST_LABEL_SETS]
-    rows = task.reading[:MOST_STATES, [columns[head] for head in heads]].tolist()
+    rows = task.automaton.tabulate(heads)[:MOST_STATES].tolist()
     note = ""
     if len(heads) < len(columns) or len(rows) < task.automaton.states:
         note = (
@@ -26,7 +26,7 @@ def transition_table(task: Task) -> tuple[list[str], list[list[tuple[int, int]]]
     return ["{" + ", ".join(head) + "}" for head in heads], rows, note
 
 
-def automaton_picture(task: Task) -> bytes:
+def automaton_picture(task: Task | LiveTask) -> bytes:
     heads, rows, note = transition_table(task)
     colours: dict[tuple[int, int], set[int]] = {}
     for state, row in enumerate(rows):

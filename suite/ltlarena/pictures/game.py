@@ -12,14 +12,18 @@ from ltlarena.pictures.canvas import MUTED, encode, figure, shorten
 from ltlarena.pictures.graph import draw_graph
 from ltlarena.product.arena import Product
 from ltlarena.strategy import Strategy
-from ltlarena.task import Task
+from ltlarena.task import LiveTask, Task
 
 _MOST_PANELS, _MOVES_WATCHED = 6, 200
 
 
-def task_picture(task: Task) -> bytes:
+def task_picture(task: Task | LiveTask) -> bytes:
     with figure(5.2, 4.6) as made:
-        _draw(task, made.add_axes((0.02, 0.02, 0.96, 0.96)), {})
+        axes = made.add_axes((0.02, 0.02, 0.96, 0.96))
+        if isinstance(task, Task):
+            draw_game(task, axes, {})
+        else:
+            task.rules.draw(axes, task.rules.initial(1, np.random.default_rng(0)))
         return encode(made)
 
 
@@ -32,7 +36,7 @@ def strategy_picture(task: Task, strategy: Strategy, modes: Sequence[str], title
     with figure(width, 3.6 * rows + 1.1) as made:
         for place, panel in enumerate(shown, 1):
             axes = made.add_subplot(rows, columns, place)
-            _draw(task, axes, panel.actions)
+            draw_game(task, axes, panel.actions)
             axes.set_title(shorten(panel.name, 45), size=9.5, y=1.0)
         shape = min(axes.get_data_ratio(), 1) if axes.get_aspect() == 1 else 0.9
         made.set_figheight(height := rows * (3.7 * shape + 0.35) + 0.75)
@@ -76,7 +80,7 @@ def _panels(task: Task, strategy: Strategy, modes: Sequence[str]) -> list[_Panel
     return panels
 
 
-def _draw(task: Task, axes: Axes, actions: Mapping[int, str]) -> None:
+def draw_game(task: Task, axes: Axes, actions: Mapping[int, str]) -> None:
     (task.environment.draw if task.environment else draw_graph)(axes, task.game, actions)
 
 

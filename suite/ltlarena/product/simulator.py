@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,10 @@ from ltlarena.product.sampler import Sampler, build_sampler, sample
 from ltlarena.reduction import END, Memory, ReductionTables
 from ltlarena.sources import compiled
 from ltlarena.strategy import Strategy
-from ltlarena.task import Task
+from ltlarena.task import LiveTask, Task, finite
+
+if TYPE_CHECKING:
+    from ltlarena.product.live import LiveSimulator
 
 
 class Transition(NamedTuple):
@@ -76,33 +79,56 @@ class GameSimulator(NamedTuple):
 
 
 class Simulator:
-    """A task under a reduction. It has two views, each built on first use.
+    """A task under a reduction. It has three views, each built on first use.
+
+    `kind` is "finite", or for a live game that of its actions: "discrete", "continuous" or
+    "mixed". Every task has the view `live`, and only a finite one has `product` and `game`.
 
     The automaton and the reduction are the learner's own machinery, so it may read them:
     `reading[q, label]` is the next automaton state and the colour, and `tables` is the reduction.
     """
 
-    def __init__(self, task: Task, tables: ReductionTables) -> None:
-        self.reading = task.reading
+    def __init__(self, task: Task | LiveTask, tables: ReductionTables) -> None:
+        self.kind = kind_of(task)
         self.tables = tables
         self._task = task
         self._lock = threading.Lock()
         self._product: ProductSimulator | None = None
         self._game: GameSimulator | None = None
+        self._live: LiveSimulator | None = None
+
+    @property
+    def reading(self) -> np.ndarray:
+        return finite(self._task).reading
+
+    def live(self) -> LiveSimulator:
+        from ltlarena.product.live import LiveSimulator
+
+        with self._lock:
+            self._live = self._live or LiveSimulator(self._task, self.tables)
+            return self._live
 
     def product(self) -> ProductSimulator:
         with self._lock:
-            self._product = self._product or ProductSimulator(self._task, self.tables)
+            self._product = self._product or ProductSimulator(finite(self._task), self.tables)
             return self._product
 
     def game(self) -> GameSimulator:
         with self._lock:
             if self._game is None:
-                graph = self._task.game.graph
+                graph, label = (game := finite(self._task).game).graph, game.label
                 sampler = build_sampler(graph, np.zeros_like(graph.target))
                 actions = np.diff(graph.choice_start)
-                self._game = GameSimulator(sampler, graph.owner, actions, self._task.game.label)
+                self._game = GameSimulator(sampler, graph.owner, actions, label)
             return self._game
+
+
+def kind_of(task: Task | LiveTask) -> str:
+    if isinstance(task, Task):
+        return "finite"
+    spaces = [space for space in task.rules.spaces()[1:] if space is not None]
+    kinds = {"continuous" if space.shape else "discrete" for space in spaces}
+    return kinds.pop() if len(kinds) == 1 else "mixed"
 
 
 def training_product(task: Task, tables: ReductionTables) -> Product:

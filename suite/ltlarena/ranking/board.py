@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import shlex
 import statistics
@@ -35,12 +36,14 @@ class Standing:
 
 @dataclass(eq=False)
 class Result(Standing):
-    """A method's standing on one task. `curves` has a row of values for each seed."""
+    """A method's standing on one task. `curves` has a row of values for each seed. For estimates,
+    `lower` is the mean of each run's lower score against its two adversaries."""
 
     curves: np.ndarray
     final_shares: np.ndarray
     arrivals: np.ndarray | None
     command: str
+    lower: float | None
 
     @property
     def value(self) -> float:
@@ -57,6 +60,11 @@ class Contest:
     optimum: float | None
     results: dict[str, Result]
     example: Run
+
+    @property
+    def references(self) -> dict[str, float]:
+        """What the scripted and the random controller score, where values are estimates."""
+        return dict((self.example.record.get("estimate") or {}).get("references", {}))
 
 
 @dataclass(eq=False)
@@ -101,11 +109,18 @@ def build_board(runs: Sequence[Run], published: Sequence[Run] = ()) -> list[Leag
         budget = steps_text(terms.steps)
         title = f"{budget} steps, {'exact values' if terms.exact else 'estimates'}"
         slug = budget if terms.exact else f"{budget}-estimates"
-        if sum(other[:2] == terms[:2] for other in cells) > 1:
-            title += f", {len(terms.checkpoints)} checkpoints"
-            slug += f"-{digest(terms.checkpoints)[:6]}"
+        if rivals := [other for other in cells if other[:2] == terms[:2] and other != terms]:
+            title += "".join(f", {detail}" for detail in _differences(terms, rivals))
+            slug += f"-{digest(terms)[:6]}"
         leagues.append(League(title, slug, terms, contests, *_overall(contests, fixed[terms])))
     return leagues
+
+
+def _differences(terms: Terms, rivals: Sequence[Terms]) -> list[str]:
+    own, others = json.loads(terms.protocol), [json.loads(rival.protocol) for rival in rivals]
+    found = [f"{key}={own[key]}" for key in own if any(o.get(key) != own[key] for o in others)]
+    same = all(rival.checkpoints == terms.checkpoints for rival in rivals)
+    return found if same else [f"{len(terms.checkpoints)} checkpoints", *found]
 
 
 def steps_text(steps: float) -> str:
@@ -150,6 +165,7 @@ def _contest(
             final_shares=shares[:, -1],
             arrivals=None if optimum is None else stat.arrivals(steps, curves, optimum),
             command=_command(own),
+            lower=_lower(own),
         )
         results.append(result)
     example = next(iter(runs.values()))[0]
@@ -178,6 +194,11 @@ def _overall(contests: list[Contest], fixed: set[Ground]) -> tuple[list[Contest]
         )
         standings.append(standing)
     return counted, _ranked(standings)
+
+
+def _lower(runs: Sequence[Run]) -> float | None:
+    found = [run.record.get("estimate") for run in runs]
+    return statistics.fmean(each["lower"] for each in found if each) if all(found) else None
 
 
 def _few_seeds(seeds: int) -> str:

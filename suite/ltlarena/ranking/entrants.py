@@ -28,11 +28,12 @@ class Ground(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """A budget, and a way of evaluation."""
+    """A budget, and a way of evaluation. `protocol` has the settings of the rollouts, as JSON."""
 
     steps: int
     exact: bool
     checkpoints: tuple[int, ...]
+    protocol: str
 
 
 Trials = dict[tuple[Ground, int], Run]
@@ -46,7 +47,9 @@ def group(runs: Sequence[Run]) -> dict[Terms, dict[str, Trials]]:
     leagues: dict[Terms, dict[Method, Trials]] = defaultdict(lambda: defaultdict(dict))
     for run in runs:
         record, hashes = run.record, run.record["fingerprints"]
-        terms = Terms(record["steps"], record["exact"], tuple(step for step, _ in record["curve"]))
+        stops, estimate = tuple(step for step, _ in record["curve"]), record.get("estimate") or {}
+        protocol = json.dumps(estimate.get("protocol", {}), sort_keys=True)
+        terms = Terms(record["steps"], record["exact"], stops, protocol)
         trial = Ground(hashes["game"], hashes["automaton"]), record["seed"]
         kept = leagues[terms][_method(record)].setdefault(trial, run)
         if not _same_result(kept, run):

@@ -55,7 +55,14 @@ def content_digest(league: League, styles: dict[str, Style]) -> str:
     """A hash of what a league's figure shows. Its pixels vary with the machine, so this is what
     the figure carries and what `verify` compares."""
     shown = [
-        (contest.task, contest.optimum, method, styles[method], digest(result.curves))
+        (
+            contest.task,
+            contest.optimum,
+            *contest.references.items(),
+            method,
+            styles[method],
+            digest(result.curves),
+        )
         for contest in league.contests
         for method, result in contest.results.items()
     ]
@@ -79,7 +86,7 @@ def curve_figures(league: League, styles: dict[str, Style]) -> dict[str, bytes]:
         lines = {}
         for place, contest in enumerate(contests):
             axes = made.add_subplot(grid[place])
-            frame(axes, steps[0], steps[-1], contest.optimum)
+            frame(axes, steps[0], steps[-1], contest.optimum, contest.references)
             for method in reversed([method for method in methods if method in contest.results]):
                 (mean, low, high), (colour, dashes) = band(contest.results[method]), styles[method]
                 axes.fill_between(np.log10(steps), low, high, color=colour, alpha=0.15, lw=0)

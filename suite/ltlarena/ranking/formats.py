@@ -22,7 +22,7 @@ _LATEX = {
 _CSV_HEAD = (
     "format scope task steps exact game automaton optimum rank method caveat seeds value share "
     "share_low share_high iqm area area_low area_high steps_to_optimum seeds_at_optimum cpu_s "
-    "command"
+    "command lower scripted random"
 )
 
 
@@ -75,6 +75,7 @@ def csv_text(leagues: Sequence[League]) -> str:
         rows = [{"scope": "overall"} | _fields(standing) for standing in league.standings]
         for contest in league.contests:
             place = {"scope": "task", "task": contest.task, "optimum": contest.optimum}
+            place |= {name: contest.references.get(name) for name in ("scripted", "random")}
             rows += [
                 place | contest.ground._asdict() | _fields(r) for r in contest.results.values()
             ]
@@ -92,7 +93,7 @@ def _fields(standing: Standing) -> dict[str, object]:
         low, high = mean.interval or (None, None)
         fields |= {name: mean.value, f"{name}_low": low, f"{name}_high": high}
     if isinstance(standing, Result):
-        fields |= {"value": standing.value, "command": standing.command}
+        fields |= {"value": standing.value, "command": standing.command, "lower": standing.lower}
         if standing.arrivals is not None:
             median = stat.median_arrival(standing.arrivals)
             fields["steps_to_optimum"] = int(median) if math.isfinite(median) else "censored"

@@ -13,6 +13,7 @@ import numpy as np
 
 from ltlarena.errors import LtlarenaError, warn
 from ltlarena.pictures.automaton import transition_table
+from ltlarena.pictures.curve import landmarks
 from ltlarena.ranking import formats, tables
 from ltlarena.ranking import statistics as stat
 from ltlarena.ranking.board import Contest, League
@@ -103,6 +104,6 @@ def _plot(contest: Contest) -> dict[str, Any]:
         "bottom": _BOTTOM,
         "x_ticks": [(x(power), f"1e{power}") for power in range(low, math.floor(high) + 1)],
         "y_ticks": [(y(value), f"{value:g}") for value in (0, 0.25, 0.5, 0.75, 1)],
-        "optimum": None if contest.optimum is None else y(contest.optimum),
+        "landmarks": {k: y(v) for k, v in landmarks(contest.optimum, contest.references).items()},
         "lines": lines,
     }

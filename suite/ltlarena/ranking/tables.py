@@ -1,10 +1,13 @@
 """The leaderboard's tables as plain cells, which every output format then escapes its own way."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ltlarena.ranking import statistics as stat
 from ltlarena.ranking.board import Contest, League, Result, Standing, steps_text
+
+_ESTIMATE = "estimate, and in brackets the lower one with a trained adversary too"
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,19 @@ def _scores(standing: Standing) -> list[str]:
 def overall_table(league: League) -> Table:
     head = ["rank", "method", "share", "95% interval", "IQM", "area", "CPU s"]
     rows = [[*_who(s), *_scores(s), f"{s.cpu_s:.3g}"] for s in league.standings]
-    return Table(
-        f"{league.title}: share of the optimum over {len(league.counted)} tasks", head, rows
-    )
+    return Table(f"{league.title}: {measure(league)} over {len(league.counted)} tasks", head, rows)
+
+
+def measure(league: League) -> str:
+    known = any(contest.optimum is not None for contest in league.counted)
+    return "share of the optimum" if known else "mean value"
+
+
+def reference_rows(contests: Sequence[Contest]) -> dict[str, list[float | None]]:
+    """The rows under a table of values: the optimum, or the scripted and random controllers."""
+    names = dict.fromkeys(name for contest in contests for name in contest.references)
+    rows = {f"{name} controller": [c.references.get(name) for c in contests] for name in names}
+    return rows or {"optimum": [contest.optimum for contest in contests]}
 
 
 def values_table(league: League) -> Table:
@@ -63,20 +76,19 @@ def values_table(league: League) -> Table:
 
     def cell(contest: Contest, method: str) -> str:
         result = contest.results.get(method)
-        return "-" if result is None else f"{result.value:.3f}{'*' * bool(result.caveat)}"
+        if result is None:
+            return "-"
+        lower = "" if result.lower is None else f" ({result.lower:.3f})"
+        return f"{result.value:.3f}{lower}{'*' * bool(result.caveat)}"
 
     rows = [[str(ranks.get(m) or "-"), m, *(cell(c, m) for c in league.contests)] for m in methods]
-    rows.append(
-        [
-            "",
-            "optimum",
-            *("?" if c.optimum is None else f"{c.optimum:.3f}" for c in league.contests),
-        ]
-    )
+    for name, scores in reference_rows(league.contests).items():
+        rows.append(["", name, *("?" if score is None else f"{score:.3f}" for score in scores)])
     few = any(result.caveat for contest in league.contests for result in contest.results.values())
     note = f" (*: fewer than {stat.FEWEST_SEEDS} seeds)" * few
     head = ["rank", "method", *(contest.task for contest in league.contests)]
-    return Table(f"{league.title}: mean worst-case probability{note}", head, rows)
+    what = "worst-case probability" if league.terms.exact else _ESTIMATE
+    return Table(f"{league.title}: mean {what}{note}", head, rows)
 
 
 def improvement_table(league: League, most: int = 20) -> Table:
@@ -97,14 +109,17 @@ def contest_table(league: League, contest: Contest) -> Table:
             *_who(r),
             f"{r.value:.3f}",
             *_scores(r),
-            arrival_text(r, league.terms.steps),
+            arrival_text(r, league.terms.steps) if r.lower is None else f"{r.lower:.3f}",
             f"{r.cpu_s:.3g}",
             str(r.seeds),
         ]
         for r in contest.results.values()
     ]
-    title = f"{contest.task}, {league.title}; optimum {optimum_text(contest)}"
-    return Table(title, [*head, "steps to optimum", "CPU s", "seeds"], rows)
+    scores = [f"{name} controller {score:.3f}" for name, score in contest.references.items()]
+    known = ", ".join(scores) or f"optimum {optimum_text(contest)}"
+    title = f"{contest.task}, {league.title}; {known}"
+    last = "lower" if contest.references else "steps to optimum"
+    return Table(title, [*head, last, "CPU s", "seeds"], rows)
 
 
 def all_tables(league: League) -> list[Table]:

@@ -6,7 +6,7 @@ from ltlarena.errors import LimitError, LtlarenaError
 from ltlarena.evaluation.optimum import solve
 from ltlarena.evaluation.worst_case import evaluate
 from ltlarena.runs.record import TASK, Run
-from ltlarena.task import Task
+from ltlarena.task import LiveTask, Task
 
 TOLERANCE = 1e-9
 
@@ -22,7 +22,7 @@ class Verifier:
     """Reads and solves each distinct task once."""
 
     def __init__(self) -> None:
-        self._tasks: dict[bytes, tuple[Task, float | None]] = {}
+        self._tasks: dict[bytes, tuple[Task | LiveTask, float | None]] = {}
 
     def check(self, run: Run) -> None:
         """Raise unless the record's scores are those of its stored strategy and task."""
@@ -46,13 +46,13 @@ class Verifier:
             found = "too large to check" if optimum is None else optimum
             raise LtlarenaError(f"the record claims the optimum {claimed}, but that is {found}")
 
-    def _task(self, run: Run) -> tuple[Task, float | None]:
+    def _task(self, run: Run) -> tuple[Task | LiveTask, float | None]:
         path = run.shared(TASK)
         key = hashlib.sha256(path.read_bytes() if path.is_file() else b"").digest()
         if key not in self._tasks:
             task = run.task()
             try:
-                self._tasks[key] = task, solve(task).optimum
+                self._tasks[key] = task, solve(task).optimum if isinstance(task, Task) else None
             except LimitError:
                 self._tasks[key] = task, None
         return self._tasks[key]

@@ -3,20 +3,30 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from ltlarena import registry
 from ltlarena.errors import LtlarenaError
+from ltlarena.product.simulator import Simulator
 from ltlarena.runs.catalogue import Catalogue
 from ltlarena.runs.compose import compose
 from ltlarena.runs.overrides import expand
 from ltlarena.runs.record import Run
 from ltlarena.runs.schema import Config
 from ltlarena.runs.tasks import build_task
-from ltlarena.task import Task
+from ltlarena.task import LiveTask, Task
 
 
-def load_task(*overrides: str, config_dirs: Sequence[str | Path] = ()) -> Task:
+def load_task(*overrides: str, config_dirs: Sequence[str | Path] = ()) -> Task | LiveTask:
     """The task that some overrides describe, as in `load_task("task=nav2", "translator=spot")`."""
     catalogue = Catalogue.standard(config_dirs)
     return build_task(single_config(overrides, catalogue), catalogue)
+
+
+def load_simulator(*overrides: str, config_dirs: Sequence[str | Path] = ()) -> Simulator:
+    """A task under a reduction, as in `load_simulator("task=cnav1", "reduction=tmpg")`."""
+    catalogue = Catalogue.standard(config_dirs)
+    task = build_task(config := single_config(overrides, catalogue), catalogue)
+    reduction = registry.create("reduction", config.reduction)
+    return Simulator(task, reduction.tabulate(task.automaton.colours))
 
 
 def run(

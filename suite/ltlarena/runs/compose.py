@@ -12,6 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from ltlarena.errors import LtlarenaError, unknown
+from ltlarena.evaluation.rollouts import Rollouts
 from ltlarena.runs.catalogue import Catalogue, CatalogueSearchPath, CatalogueSource, explain
 from ltlarena.runs.overrides import Override
 from ltlarena.runs.schema import Config, check
@@ -44,7 +45,9 @@ def compose(overrides: Sequence[Override], catalogue: Catalogue) -> tuple[Config
         composed = _hydra_compose(words, catalogue)
         chosen = composed.hydra.runtime.choices
         ray = composed.hydra.launcher.get("ray")
-        config = Config(**{key: _plain(composed[key]) for key in Config.__dataclass_fields__})
+        values = {key: _plain(composed[key]) for key in Config.__dataclass_fields__}
+        values["rollouts"] = Rollouts(**values["rollouts"])
+        config = Config(**values)
         result = Launcher(_plain(ray))
     except (HydraException, OmegaConfBaseException) as error:
         raise _readable(error) from error

@@ -8,6 +8,7 @@ import hashlib
 import importlib.metadata
 import json
 import platform
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -20,32 +21,45 @@ from ltlarena import registry
 from ltlarena.errors import LtlarenaError, warn
 from ltlarena.files import digest
 from ltlarena.learner import Learner
+from ltlarena.product.simulator import kind_of
 from ltlarena.reduction import Reduction, ReductionTables
 from ltlarena.runs.catalogue import Catalogue
 from ltlarena.runs.overrides import Override
 from ltlarena.runs.schema import Config
 from ltlarena.runs.tasks import build_task
 from ltlarena.sources import core_digest, source_digest
-from ltlarena.task import Task
+from ltlarena.task import LiveTask, Task
 
 # Below this, a step's discount moves a value near 1 by less than the rounding of an update.
-_SMALLEST_DECAY = 2e-15
-_NOT_IN_COMMAND = ("store", "out", "cores", "pictures", "seed", "seeds", "tracker", "hydra")
+_SMALLEST_DECAY = 9  # times the type's own epsilon
+_NOT_IN_COMMAND = {"store", "out", "cores", "pictures", "save_every", "seed", "seeds"}
+_NOT_IN_COMMAND |= {"tracker", "hydra"}
+_LIBRARIES = ("ltlarena", "numpy", "scipy", "numba", "hydra-core", "spottl")
+_OPTIONAL = ("gymnasium", "mujoco", "ray", "torch")
+_GAMES = {
+    "finite": "a finite game",
+    "discrete": "a live game with discrete actions",
+    "continuous": "a live game with continuous actions",
+    "mixed": "a live game with discrete actions for one player and continuous ones for the other",
+}
 
 
 @dataclass(eq=False)
 class Job:
-    """`optimum` and `notes` are filled in once it is clear that some seed has to run."""
+    """`optimum`, `references` and `notes` are filled in once some seed has to run, and
+    `snapshots` holds those of the seeds that were left unfinished."""
 
     config: Config
     command: list[str]
-    task: Task
+    task: Task | LiveTask
     tables: ReductionTables
     learner: Learner
     fingerprints: dict[str, str]
     plugin_versions: dict[str, str]
     notes: list[str] = field(default_factory=list)
     optimum: float | None = None
+    references: dict[str, float] = field(default_factory=dict)
+    snapshots: dict[int, bytes] = field(default_factory=dict)
 
     @property
     def seeds(self) -> range:
@@ -59,6 +73,8 @@ class Job:
         """
         config = self.config
         settings = [config.reduction, config.learner, config.steps, config.checkpoints]
+        if isinstance(self.task, LiveTask):
+            settings += [dataclasses.asdict(config.rollouts), self.task.script.formula]
         return digest(self.task.name, self.fingerprints, self.tables.fingerprint, settings, seed)
 
     def check_code(self) -> None:
@@ -79,12 +95,13 @@ class Planner:
 
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
-        self._tasks: dict[str, Task | LtlarenaError] = {}
+        self._tasks: dict[str, Task | LiveTask | LtlarenaError] = {}
 
     def job(self, config: Config, overrides: Sequence[Override]) -> Job:
         reduction: Reduction = registry.create("reduction", config.reduction)
         learner: Learner = registry.create("learner", config.learner)
         task = self._task(config)
+        _check_fit(learner, config.learner["name"], task)
         tables = reduction.tabulate(task.automaton.colours)
         fingerprints = {
             "game": task.game.fingerprint,
@@ -104,16 +121,16 @@ class Planner:
         used = [registry.find(kind, getattr(config, kind)["name"]) for kind in kinds]
         versions = {entry.package: entry.version for entry in used if entry.version}
         job = Job(config, command, task, tables, learner, fingerprints, versions)
-        if (decay := tables.smallest_decay()) < _SMALLEST_DECAY:
+        if (decay := tables.smallest_decay()) < _SMALLEST_DECAY * np.finfo(learner.precision).eps:
             job.notes.append(
                 f"With eps={reduction.eps:g} and {tables.colours} colours, "
                 f"{config.reduction['name']} discounts some steps by only {decay:.0e}, which is "
-                "too small for float64 to learn from. Raise eps."
+                f"too small for {learner.precision} to learn from. Raise eps."
             )
             warn(job.notes[-1])
         return job
 
-    def _task(self, config: Config) -> Task:
+    def _task(self, config: Config) -> Task | LiveTask:
         parts = (config.task, config.env, config.ltl, config.hoa, config.pinned, config.translator)
         if (key := json.dumps(parts, default=str)) not in self._tasks:
             try:
@@ -123,6 +140,20 @@ class Planner:
         if isinstance(task := self._tasks[key], LtlarenaError):
             raise task
         return task
+
+
+def _check_fit(learner: Learner, name: str, task: Task | LiveTask) -> None:
+    if (kind := kind_of(task)) in learner.kinds:
+        return
+    fitting = []
+    for entry in registry.entries("learner"):
+        with contextlib.suppress(LtlarenaError):
+            if kind in registry.load("learner", entry.name).kinds:  # type: ignore[attr-defined]
+                fitting.append(entry.name)
+    raise LtlarenaError(
+        f"The learner {name} does not fit {task.name}, which is {_GAMES[kind]}. "
+        + (f"These do: {', '.join(fitting)}." if fitting else "No installed learner does.")
+    )
 
 
 def _behaviour(reduction: Reduction) -> list[str]:
@@ -150,12 +181,15 @@ def config_of_run(job: Job, seed: int) -> dict[str, Any]:
     return dataclasses.asdict(job.config) | {"seed": seed, "seeds": 1}
 
 
-@cache
 def library_versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
-    for name in ("ltlarena", "numpy", "scipy", "numba", "hydra-core", "spottl"):
-        try:
-            versions[name] = importlib.metadata.version(name)
-        except importlib.metadata.PackageNotFoundError:
-            continue
-    return versions
+    names = [*_LIBRARIES, *(name for name in _OPTIONAL if name in sys.modules)]
+    found = {name: version for name in names if (version := _version(name))}
+    return {"python": platform.python_version()} | found
+
+
+@cache
+def _version(name: str) -> str | None:
+    try:
+        return importlib.metadata.version(name)
+    except importlib.metadata.PackageNotFoundError:
+        return None

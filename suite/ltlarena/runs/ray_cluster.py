@@ -5,12 +5,14 @@ import logging
 import os
 import secrets
 import site
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from ltlarena.errors import LtlarenaError, describe, require
+from ltlarena.registry import FILE_MODULE_PREFIX
 
 # With usage statistics off, Ray still looks for its own address through a public one and posts
 # one last report. These must be set before Ray is imported.
@@ -26,6 +28,8 @@ _PATIENCE = {
     "RAY_py_gcs_connect_timeout_s": "10",
     "RAY_NUM_REDIS_GET_RETRIES": "2",
 }
+_shared = contextlib.ExitStack()
+_sessions: list[None] = []
 
 
 @contextlib.contextmanager
@@ -63,6 +67,28 @@ def connected(init: Mapping[str, Any]) -> Iterator[dict[str, str]]:
                 f"Cannot {what}: {describe(error)}. Check hydra.launcher.ray.init."
             ) from error
         yield restored
+
+
+@contextlib.contextmanager
+def ray_session() -> Iterator[None]:
+    """Ray for a learner: the running one, that of RAY_ADDRESS, or else a private one on loopback.
+
+    Enter it before importing Ray. Sessions may overlap, and the last one to end disconnects.
+    """
+    if not _sessions:
+        _shared.enter_context(connected({}))
+    _sessions.append(None)
+    try:
+        from ray import cloudpickle
+
+        # A plugin that is a single file cannot be imported on Ray's workers.
+        for name in [name for name in sys.modules if name.startswith(FILE_MODULE_PREFIX)]:
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+        yield
+    finally:
+        _sessions.pop()
+        if not _sessions:
+            _shared.close()
 
 
 @contextlib.contextmanager

@@ -13,8 +13,9 @@ from ltlarena.errors import LtlarenaError
 from ltlarena.files import check_format, read_text
 
 if TYPE_CHECKING:
+    from ltlarena.network import NetworkStrategy
     from ltlarena.strategy import Strategy
-    from ltlarena.task import Task
+    from ltlarena.task import LiveTask, Task
 
 FORMAT = 1
 RESULT, STRATEGY, TASK, TASK_PICTURE = "result.json", "strategy.npz", "task.npz", "task.png"
@@ -30,13 +31,14 @@ class Run:
     folder: Path
     record: dict[str, Any]
 
-    def strategy(self) -> Strategy:
+    def strategy(self) -> Strategy | NetworkStrategy:
         from ltlarena.strategy import Strategy
 
         return Strategy.load(self.folder / STRATEGY)
 
-    def task(self) -> Task:
-        """The game and the automaton as they were. This runs no plugin."""
+    def task(self) -> Task | LiveTask:
+        """The game and the automaton as they were. This runs no plugin, so a live game cannot be
+        played from it."""
         from ltlarena.task import Task
 
         return Task.load(self.shared(TASK))
@@ -76,6 +78,17 @@ def _is_text(value: Any) -> bool:
     return isinstance(value, str) and value.encode(errors="replace").decode() == value
 
 
+def _is_estimate(estimate: Any) -> bool:
+    return estimate is None or (
+        isinstance(estimate, dict)
+        and _is_number(estimate.get("lower"))
+        and isinstance(protocol := estimate.get("protocol"), dict)
+        and all(_is_text(f"{key}{value}") for key, value in protocol.items())
+        and isinstance(references := estimate.get("references"), dict)
+        and all(_is_text(name) and _is_number(score) for name, score in references.items())
+    )
+
+
 def _problem(record: dict[str, Any]) -> str | None:
     """What is wrong with the keys that other code relies on."""
     config, hashes, curve = record.get("config"), record.get("fingerprints"), record.get("curve")
@@ -92,6 +105,7 @@ def _problem(record: dict[str, Any]) -> str | None:
         "fingerprints": isinstance(hashes, dict)
         and all(_is_text(hashes.get(key)) for key in _FINGERPRINTS),
         "automaton": isinstance(automaton, dict) and _is_text(automaton.get("origin")),
+        "estimate": _is_estimate(record.get("estimate")),
         "command": isinstance(command, list) and all(map(_is_text, command)),
         "curve": isinstance(curve, list)
         and len(curve) > 0

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ltlarena.errors import LtlarenaError
+from ltlarena.evaluation.rollouts import Rollouts
 
 MOST_STEPS = 10**15
 MOST_SEEDS = 100_000
@@ -26,10 +27,12 @@ class Config:
     seeds: int
     checkpoints: int
     solve_up_to: int
+    rollouts: Rollouts
     store: str
     out: str | None
     cores: int | None
     pictures: bool
+    save_every: float
     env: Any = None
     translator: Any = None
     reduction: Any = None
@@ -45,11 +48,13 @@ def check(config: Config) -> None:
         "seeds": (1, MOST_SEEDS),
         "checkpoints": (0, 100),
         "solve_up_to": (0, math.inf),
+        "save_every": (0, math.inf),
         "cores": (1, 4096),
     }
     for key, (low, high) in bounds.items():
         if (value := getattr(config, key)) is not None and not low <= value <= high:
             raise LtlarenaError(f"{key} must lie from {low} to {high:g}, not {value}.")
+    config.rollouts.check()
     if config.ltl is not None and config.hoa is not None:
         raise LtlarenaError("Both ltl and hoa are given. Give the formula or the automaton.")
 

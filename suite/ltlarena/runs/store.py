@@ -1,6 +1,7 @@
 """The folder of runs. A run appears whole or not at all, and is never overwritten."""
 
 import contextlib
+import dataclasses
 import errno
 import json
 import os
@@ -8,17 +9,19 @@ import shutil
 import tempfile
 import time
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ltlarena.errors import LimitError, LtlarenaError, describe, warn
 from ltlarena.evaluation.optimum import CertificateError, solve
+from ltlarena.evaluation.rollouts import references
 from ltlarena.files import digest, safe_name, write_atomically, write_durably
 from ltlarena.runs import record
 from ltlarena.runs.job import Job
 from ltlarena.runs.record import Run, load_run
+from ltlarena.runs.scoring import reference_scores
 from ltlarena.sources import core_digest
-from ltlarena.task import Task
+from ltlarena.task import LiveTask, Task
 
 _CACHE_FORMAT = 1
 _ABANDONED_AFTER = 24 * 3600
@@ -77,7 +80,41 @@ class Store:
             publish(folder, files, self.root / ".drafts")
         except OSError as error:
             raise self._error(error) from error
+        with contextlib.suppress(OSError):
+            self._snapshot(job, seed).unlink()
         return load_run(folder)
+
+    def keep(self, job: Job, seed: int, data: bytes) -> None:
+        """Store a snapshot of an unfinished run, in place of the one before."""
+        try:
+            write_atomically(self._snapshot(job, seed), data)
+        except OSError as error:
+            raise self._error(error) from error
+
+    def snapshots(self, job: Job, seeds: Iterable[int]) -> dict[int, bytes]:
+        found = {}
+        for seed in seeds if (self.root / ".unfinished").is_dir() else ():
+            with contextlib.suppress(OSError):
+                found[seed] = self._snapshot(job, seed).read_bytes()
+        return found
+
+    def references(self, job: Job) -> dict[str, float]:
+        """The scores of a live task's scripted and random controllers."""
+        assert isinstance(job.task, LiveTask)
+        code = [job.fingerprints[part] for part in ("core", "env")]
+        settings = job.task.script.formula, dataclasses.asdict(job.config.rollouts)
+        path = (
+            self.root
+            / ".cache"
+            / f"references-{digest(job.task.fingerprint, code, settings)[:32]}.json"
+        )
+        with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+            if (cached := json.loads(path.read_bytes()))["format"] == _CACHE_FORMAT:
+                return {name: float(cached[name]) for name in references(job.task)}
+        scores = reference_scores(job.task, job.config.rollouts)
+        with contextlib.suppress(OSError):
+            write_atomically(path, json.dumps({"format": _CACHE_FORMAT} | scores).encode())
+        return scores
 
     def optimum(self, task: Task, limit: int) -> tuple[float | None, str | None]:
         """The task's optimum, or None and a note that says why."""
@@ -97,6 +134,9 @@ class Store:
                 path, json.dumps({"format": _CACHE_FORMAT, "optimum": optimum}).encode()
             )
         return optimum, None
+
+    def _snapshot(self, job: Job, seed: int) -> Path:
+        return self.root / ".unfinished" / f"{job.identity(seed)[:32]}.npz"
 
     def _error(self, error: OSError) -> StoreError:
         return StoreError(

@@ -14,7 +14,9 @@ from ltlarena.runs.overrides import Override
 from ltlarena.runs.record import Run
 from ltlarena.runs.store import Store
 from ltlarena.runs.tracker import Tracking
+from ltlarena.runs.training import Saved
 from ltlarena.runs.worker import Event, Failed, Finished, execute
+from ltlarena.task import LiveTask
 
 
 @dataclass(eq=False)
@@ -107,6 +109,8 @@ class Sweep:
                 slot.failed[seed] = event.cause
                 config = config_of_run(job, seed) | {"task": job.task.name}
                 self._tracking.failed(store.root, config, event.cause)
+        elif isinstance(event, Saved):
+            store.keep(job, *event)
         else:
             slot.steps += event.steps
 
@@ -128,7 +132,16 @@ def _claim(slot: Slot) -> tuple[Job, list[int]] | None:
     if not (job := slot.job) or not (seeds := slot.pending()):
         return None
     slot.steps = (len(slot.done) + len(slot.failed)) * job.config.steps
-    if job.optimum is None:
+    job.snapshots = _store(job).snapshots(job, seeds)
+    if isinstance(job.task, LiveTask):
+        try:
+            job.references = job.references or _store(job).references(job)
+        except Exception as error:
+            if debugging():
+                raise
+            slot.failed |= dict.fromkeys(seeds, describe(error))
+            return None
+    elif job.optimum is None:
         job.optimum, note = _store(job).optimum(job.task, job.config.solve_up_to)
         if note and note not in job.notes:
             job.notes.append(note)

@@ -6,39 +6,57 @@ from pathlib import Path
 from ltlarena import registry
 from ltlarena.errors import LtlarenaError, unknown, warn
 from ltlarena.files import bundled, read_text
-from ltlarena.games.environment import FiniteEnvironment
+from ltlarena.games.environment import Environment, FiniteEnvironment
 from ltlarena.games.finite import FiniteGame
+from ltlarena.games.live import LiveEnvironment, Script
 from ltlarena.logic.automaton import Automaton
 from ltlarena.logic.formula import check_propositions, parse_formula
 from ltlarena.logic.hoa import parse_hoa
 from ltlarena.runs.catalogue import Catalogue
 from ltlarena.runs.schema import Config
-from ltlarena.task import Task
+from ltlarena.task import LiveGame, LiveTask, Task
 
 
-def build_task(config: Config, catalogue: Catalogue) -> Task:
+def build_task(config: Config, catalogue: Catalogue) -> Task | LiveTask:
     if config.env is None:
         raise LtlarenaError(
             f"No task is given. Choose task=NAME among {', '.join(catalogue.options('task'))}; "
             "or describe your own, as in: env=grid env.path=lab.grid ltl='GF a'"
         )
     environment = registry.create("env", config.env)
+    path = config.env.get("path")
+    name = config.task or (Path(path).stem if isinstance(path, str) else config.env["name"])
+    if isinstance(environment, LiveEnvironment):
+        live = LiveGame.of(environment)
+        automaton, origin = _automaton(config, environment, live)
+        formula = None if config.hoa else config.ltl
+        return LiveTask(
+            live, automaton, name, origin, environment, script_for(environment, formula)
+        )
     if not isinstance(environment, FiniteEnvironment):
         raise LtlarenaError(
-            f"The environment {config.env['name']!r} has no finite model. It must extend "
-            "ltlarena.RuleEnvironment or ltlarena.FiniteEnvironment."
+            f"The environment {config.env['name']!r} must extend one of ltlarena.RuleEnvironment, "
+            "FiniteEnvironment, LiveEnvironment and LabelledEnvironment."
         )
     game = environment.game()
     automaton, origin = _automaton(config, environment, game)
     if absent := sorted(automaton.used_propositions() - game.propositions):
         warn(f"No reachable state has the label {', '.join(absent)}, so it is always false.")
-    path = config.env.get("path")
-    name = config.task or (Path(path).stem if isinstance(path, str) else config.env["name"])
     return Task(game, automaton, name, origin, environment)
 
 
+def script_for(environment: LiveEnvironment, text: str | None) -> Script:
+    """A verdict or a controller that was written for one formula says nothing of another."""
+    labels = environment.declared_labels()
+    meant = text and parse_formula(text, labels).explicit
+    for script in environment.scripts():
+        if script.formula is None or parse_formula(script.formula, labels).explicit == meant:
+            return script
+    return Script()
+
+
 def _automaton(
-    config: Config, environment: FiniteEnvironment, game: FiniteGame
+    config: Config, environment: Environment, game: FiniteGame | LiveGame
 ) -> tuple[Automaton, str]:
     labels = game.propositions | set(environment.declared_labels())
     if config.hoa is not None:

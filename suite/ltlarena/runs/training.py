@@ -1,18 +1,23 @@
-"""Training a group of seeds, and judging them along the way."""
+"""Training a group of seeds, and scoring them along the way."""
 
+from __future__ import annotations
+
+import contextlib
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ltlarena.errors import LtlarenaError
-from ltlarena.evaluation.worst_case import Judge
-from ltlarena.learner import Learner
+from ltlarena.learner import Training
 from ltlarena.product.simulator import Simulator
-from ltlarena.strategy import Strategy
-from ltlarena.task import Task
+from ltlarena.runs import snapshot
+from ltlarena.runs.scoring import Scorer
+
+if TYPE_CHECKING:
+    from ltlarena.runs.job import Job
 
 FIRST_CHECKPOINT = 1000
-_PAUSES, _LONGEST_STRIDE = 50, 2_000_000
+_PAUSES, _LONGEST_STRIDE, _STRIDE_SECONDS = 50, 2_000_000, 0.5
 
 
 @dataclass
@@ -20,10 +25,22 @@ class Trained:
     """One seed's result. Seeds that trained together share the CPU time equally."""
 
     seed: int
-    strategy: Strategy
+    strategy: Any = None
     curve: list[tuple[int, float]] = field(default_factory=list)
     train_cpu_s: float = 0.0
     evaluate_cpu_s: float = 0.0
+    estimate: dict[str, Any] | None = None
+    resumed: list[int] = field(default_factory=list)
+
+
+class Saved(NamedTuple):
+    """A snapshot from which a seed can go on."""
+
+    seed: int
+    data: bytes
+
+
+_KEPT = ("curve", "train_cpu_s", "evaluate_cpu_s", "resumed")
 
 
 def checkpoints(budget: int, per_decade: int) -> list[int]:
@@ -34,32 +51,65 @@ def checkpoints(budget: int, per_decade: int) -> list[int]:
 
 
 def train(
-    task: Task,
+    job: Job,
     simulator: Simulator,
-    learner: Learner,
     seeds: Sequence[int],
-    stops: Sequence[int],
+    snapshots: Mapping[int, bytes],
     clock: Callable[[], float] = time.process_time,
-) -> Iterator[int | Trained]:
-    """Yield the steps of each stretch of learning, over all seeds, and at last each result."""
-    trainings = learner.start_group(simulator, seeds, stops[-1])
-    judges = [Judge(task) for _ in seeds]
-    results: dict[int, Trained] = {}
-    stride = min(max(stops[-1] // _PAUSES, 1), _LONGEST_STRIDE)
-    step, spent = 0, 0.0
-    for stop in stops:
-        while step < stop:
-            before, step, begun = step, min(step + stride, stop), clock()
-            for training in trainings:
-                training.advance(step)
-            spent += clock() - begun
-            yield (step - before) * len(seeds)
-        for seed, training, judge in zip(seeds, trainings, judges, strict=True):
-            begun = clock()
-            if not isinstance(strategy := training.strategy(), Strategy):
-                raise LtlarenaError(f"strategy() must give an ltlarena.Strategy, not {strategy!r}.")
-            result = results.setdefault(seed, Trained(seed, strategy))
-            result.strategy, result.train_cpu_s = strategy, spent / len(seeds)
-            result.curve.append((stop, judge(strategy)))
-            result.evaluate_cpu_s += clock() - begun
-    yield from results.values()
+) -> Iterator[int | Saved | Trained]:
+    """Yield the steps of each stretch of learning, over all seeds, a snapshot now and then, and
+    at last each result."""
+    config = job.config
+    stops = checkpoints(config.steps, config.checkpoints)
+    results = [Trained(seed) for seed in seeds]
+    scorers = [Scorer(job.task, config.rollouts, seed) for seed in seeds]
+    with contextlib.ExitStack() as stack:
+        trainings = job.learner.start_group(simulator, seeds, config.steps)
+        for training in trainings:
+            stack.callback(training.close)
+        if step := _resume(trainings, results, snapshots):
+            yield step * len(seeds)
+        longest = min(max(config.steps // _PAUSES, 1), _LONGEST_STRIDE)
+        stride, saved_at = min(FIRST_CHECKPOINT, longest), time.monotonic()
+        for stop in stops[len(results[0].curve) :]:
+            while step < stop:
+                before, step = step, min(step + stride, stop)
+                begun, started = clock(), time.monotonic()
+                for training in trainings:
+                    training.advance(step)
+                for result in results:
+                    result.train_cpu_s += (clock() - begun) / len(seeds)
+                if time.monotonic() - started < _STRIDE_SECONDS and step - before == stride:
+                    stride = min(2 * stride, longest)
+                if config.save_every and time.monotonic() - saved_at > config.save_every:
+                    yield from _snapshots(trainings, results, step)
+                    saved_at = time.monotonic()
+                yield (step - before) * len(seeds)
+            for result, training, scorer in zip(results, trainings, scorers, strict=True):
+                begun, result.strategy = clock(), training.strategy()
+                result.curve.append((stop, scorer(result.strategy, stop == config.steps)))
+                result.estimate = scorer.details
+                result.evaluate_cpu_s += clock() - begun
+    yield from results
+
+
+def _snapshots(trainings: list[Training], results: list[Trained], step: int) -> Iterator[Saved]:
+    for training, result in zip(trainings, results, strict=True):
+        if (state := training.save()) is not None:
+            progress = {key: getattr(result, key) for key in _KEPT}
+            content = {"step": step, "progress": progress, "training": state}
+            yield Saved(result.seed, snapshot.pack(content))
+
+
+def _resume(trainings: list[Training], results: list[Trained], data: Mapping[int, bytes]) -> int:
+    """Restore a group whose seeds all have snapshots of one step, and return that step or 0."""
+    found = [snapshot.unpack(data[result.seed]) for result in results if result.seed in data]
+    steps = {saved and saved["step"] for saved in found}
+    if len(found) < len(results) or len(steps) > 1 or None in steps:
+        return 0
+    for training, result, saved in zip(trainings, results, filter(None, found), strict=True):
+        training.restore(saved["training"])
+        for key in _KEPT:
+            setattr(result, key, saved["progress"][key])
+        result.resumed.append(saved["step"])
+    return results[0].resumed[-1]

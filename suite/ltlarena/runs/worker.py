@@ -14,7 +14,8 @@ from ltlarena.evaluation.optimum import TOLERANCE
 from ltlarena.product.simulator import Simulator
 from ltlarena.runs import record
 from ltlarena.runs.job import Job, config_of_run, library_versions
-from ltlarena.runs.training import Trained, checkpoints, train
+from ltlarena.runs.training import Saved, Trained, train
+from ltlarena.task import Task
 
 
 class Progress(NamedTuple):
@@ -31,7 +32,8 @@ class Failed(NamedTuple):
     cause: str
 
 
-Event = Progress | Finished | Failed
+Event = Progress | Saved | Finished | Failed
+_Item = int | Saved | Trained | Failed
 
 
 def execute(job: Job, seeds: Sequence[int], cores: int | None) -> Iterator[Event]:
@@ -46,12 +48,11 @@ def execute(job: Job, seeds: Sequence[int], cores: int | None) -> Iterator[Event
     threads = min(cores or _usable_cores(), len(seeds)) if job.learner.threaded else 1
     count = min(threads * -(-len(seeds) // (size * threads)), len(seeds))
     groups = [seeds[len(seeds) * i // count : len(seeds) * (i + 1) // count] for i in range(count)]
-    stops = checkpoints(job.config.steps, job.config.checkpoints)
     clock = time.thread_time if threads > 1 else time.process_time
 
-    def work(group: Sequence[int]) -> Iterator[int | Trained | Failed]:
+    def work(group: Sequence[int]) -> Iterator[_Item]:
         try:
-            yield from train(job.task, simulator, job.learner, group, stops, clock)
+            yield from train(job, simulator, group, job.snapshots, clock)
         except (Exception, SystemExit) as error:
             yield _failure(group, error)
 
@@ -63,7 +64,7 @@ def execute(job: Job, seeds: Sequence[int], cores: int | None) -> Iterator[Event
             except Exception as error:
                 event = _failure([item.seed], error)
         else:
-            event = item if isinstance(item, Failed) else Progress(item)
+            event = Progress(item) if isinstance(item, int) else item
         yield event
 
 
@@ -77,18 +78,16 @@ def _failure(seeds: Sequence[int], error: BaseException) -> Failed:
     )
 
 
-def _interleave(
-    streams: list[Iterator[int | Trained | Failed]], threads: int
-) -> Iterator[int | Trained | Failed]:
+def _interleave(streams: list[Iterator[_Item]], threads: int) -> Iterator[_Item]:
     """The items of all streams as they come. Closing this stops the streams at their next item."""
     if threads == 1:
         for stream in streams:
             yield from stream
         return
-    items: queue.Queue[int | Trained | Failed | None] = queue.Queue()
+    items: queue.Queue[_Item | None] = queue.Queue()
     closed = threading.Event()
 
-    def pump(stream: Iterator[int | Trained | Failed]) -> None:
+    def pump(stream: Iterator[_Item]) -> None:
         try:
             while not closed.is_set() and (item := next(stream, None)) is not None:
                 items.put(item)
@@ -122,12 +121,13 @@ class _Packer:
             )
         if record.TASK not in self.shared:
             self.shared[record.TASK] = task.to_bytes()
-        notes, pictures = list(job.notes), {}
+        notes, pictures = list(job.notes), dict[str, bytes]()
+        notes += [f"Resumed from a snapshot at step {step:,}." for step in trained.resumed]
         if config.pictures:
             try:
-                pictures = self._pictures(trained)
+                self._draw(trained, pictures)
             except Exception as error:  # an environment's drawing must not cost a result
-                notes.append(f"No pictures: {describe(error)}")
+                notes.append(f"Pictures are missing: {describe(error)}")
         result = {
             "format": record.FORMAT,
             "id": job.identity(trained.seed),
@@ -137,7 +137,7 @@ class _Packer:
             "seed": trained.seed,
             "steps": config.steps,
             "value": value,
-            "exact": True,
+            "exact": trained.estimate is None,
             "optimum": job.optimum,
             "curve": trained.curve,
             "train_cpu_s": round(trained.train_cpu_s, 6),
@@ -155,21 +155,24 @@ class _Packer:
             "versions": library_versions() | job.plugin_versions,
             "notes": notes,
         }
+        if trained.estimate:
+            result["estimate"] = trained.estimate | {"references": job.references}
         own = {record.RESULT: record.dump(result), record.STRATEGY: trained.strategy.to_bytes()}
         return self.shared | pictures | own
 
-    def _pictures(self, trained: Trained) -> dict[str, bytes]:
+    def _draw(self, trained: Trained, pictures: dict[str, bytes]) -> None:
         from ltlarena.pictures.curve import curve_picture
+        from ltlarena.pictures.episodes import episodes_picture
         from ltlarena.pictures.game import strategy_picture, task_picture
 
         job, config = self.job, self.job.config
-        if record.TASK_PICTURE not in self.shared:
-            self.shared[record.TASK_PICTURE] = task_picture(job.task)
         method = f"{config.reduction['name']} + {config.learner['name']}"
         title = f"{job.task.name}: {method}, seed {trained.seed}"
-        return {
-            "curve.png": curve_picture(trained.curve, job.optimum, title),
-            "strategy.png": strategy_picture(
-                job.task, trained.strategy, job.tables.mode_names, title
-            ),
-        }
+        pictures["curve.png"] = curve_picture(trained.curve, job.optimum, job.references, title)
+        if record.TASK_PICTURE not in self.shared:
+            self.shared[record.TASK_PICTURE] = task_picture(job.task)
+        pictures["strategy.png"] = (
+            strategy_picture(job.task, trained.strategy, job.tables.mode_names, title)
+            if isinstance(job.task, Task)
+            else episodes_picture(job.task, trained.strategy, config.rollouts, title)
+        )

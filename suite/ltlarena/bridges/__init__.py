@@ -1,0 +1,1 @@
+"""The live product behind the interfaces of Gymnasium, PettingZoo and RLlib."""
