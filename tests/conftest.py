@@ -70,6 +70,16 @@ def needs():
 
 def pytest_addoption(parser):
     parser.addoption("--games", type=int, default=600, help="random games to test the solver on")
+    parser.addoption(
+        "--full", action="store_true", help="check all reductions on the deep learners"
+    )
+
+
+@pytest.fixture
+def full(request):
+    """Skip a slow case, unless --full is given."""
+    if not request.config.getoption("--full"):
+        pytest.skip("slow: give --full")
 
 
 @pytest.fixture(scope="session")

@@ -5,11 +5,15 @@ from gymnasium.spaces import Box
 
 import ltlarena
 from ltlarena import LiveEnvironment, Player, Spaces, View, registry
-from ltlarena.logic.formula import parse_formula
 from ltlarena.product.simulator import training_product
 from ltlarena.task import LiveGame
+from ltlarena_plugins.reductions.pg import PG
 
 REDUCTIONS = ("pg", "mpg", "tmpg", "apg")
+# Every state and action must be tried often for its value to be right, so exploration stays on.
+THOROUGH = {"explore_end": 1.0, "horizon": 10, "rate": 0.003, "rate_end": 1e-5, "target_every": 5}
+SMALL_TQC = {"horizon": 10, "turn": 1000, "warm_up": 200, "rate": 0.003, "polyak": 0.1, "batch": 64}
+THOROUGH_TQC = SMALL_TQC | {"entropy": 0.3, "temperature": 0.05, "update_every": 2}
 
 
 def learner(name, **settings):
@@ -46,38 +50,60 @@ def value_error(task, simulator, training):
     return np.abs(training.values(seen)[legal] - exact).max()
 
 
-class Duel(LiveEnvironment):
-    """The adversary names b, and then the controller names a, each in [-1, 1]. From then on the
-    state is `won` for ever, with the chance `chance(a, b)`, or else lost. The first two states
-    are half-moves."""
+class Detour(LiveEnvironment):
+    """The adversary sends the play to the gate at once, or with a positive action by a detour. At
+    the gate a positive action wins for ever, and any other loses. The gate and the won state show
+    colour 1."""
 
-    @staticmethod
-    def chance(a, b):
-        return 0.5 + 0.2 * a + 0.2 * b
+    START, DETOUR, GATE, WON, LOST = range(5)
 
     def spaces(self):
-        return Spaces(Box(-1, 1, (3,)), Box(-1, 1, (1,)), Box(-1, 1, (1,)))
+        return Spaces(Box(-1, 1, (5,)), Box(-1, 1, (1,)), Box(-1, 1, (1,)))
 
     def declared_labels(self):
-        return ["won"]
+        return ["c1"]
 
     def initial(self, count, rng):
-        return np.tile([-1.0, 0, 0], (count, 1))
+        return np.full(count, self.START)
 
     def observe(self, states):
-        return View(states, {"won": states[:, 2] > 0}, states[:, 0] < 0, states[:, 0] < 1)
+        odd = (states == self.GATE) | (states == self.WON)
+        return View(np.eye(5)[states], {"c1": odd}, states == self.START)
 
     def step(self, states, player, actions, rng):
-        if player == Player.ADVERSARY:
-            states[:, 0], states[:, 1] = 0, actions[:, 0]
-            return states
-        won = rng.random(len(states)) < self.chance(actions[:, 0], states[:, 1])
-        deciding = states[:, 0] == 0
-        states[deciding] = np.c_[won * 0 + 1, won * 0, 2 * won - 1][deciding]
-        return states
+        return np.array([[2, 1], [2, 2], [4, 3], [3, 3], [4, 4]])[states, (actions[:, 0] > 0) * 1]
 
 
-def live_task(environment, text):
-    formula = parse_formula(text, environment.declared_labels())
-    automaton = ltlarena.parse_hoa(registry.load("translator", "spot")().translate(formula))
+# Each player's own value of (state, action) under PG at eps = 0.5, which discounts colour 0 by
+# 3/4, and colour 1 by 1/2 with the reward 1/2.
+DETOUR_VALUES = {
+    Player.CONTROLLER: {
+        (Detour.WON, 0): 1,
+        (Detour.LOST, 0): 0,
+        (Detour.GATE, 0.6): 1,
+        (Detour.GATE, -0.6): 0.5,
+        (Detour.DETOUR, 0): 0.75,
+    },
+    Player.ADVERSARY: {(Detour.START, -0.6): -0.75, (Detour.START, 0.6): -0.5625},
+}
+
+
+def live_task(environment):
+    automaton = ltlarena.colour_automaton(2)
     return ltlarena.LiveTask(LiveGame.of(environment), automaton, environment=environment)
+
+
+def detour_simulator():
+    return ltlarena.Simulator(live_task(Detour()), PG(eps=0.5).tabulate(2))
+
+
+def critic_error(training):
+    """The largest error of a critic's value on `Detour`, over both players."""
+    errors = []
+    for player, known in DETOUR_VALUES.items():
+        states, actions = map(np.array, zip(*known, strict=True))
+        episodes = training.live.episodes(len(known), np.random.default_rng(0))
+        episodes.restore({"states": states})
+        pairs = np.column_stack([episodes.observation, actions]).astype(np.float32)
+        errors += list(training.values(player, pairs) - list(known.values()))
+    return np.abs(errors).max()

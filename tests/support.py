@@ -2,6 +2,8 @@
 
 import contextlib
 import json
+import os
+import re
 import shutil
 import signal
 import subprocess
@@ -45,6 +47,19 @@ def wait_for(condition, seconds=180):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.05)
     return found
+
+
+def traced(*words):
+    """Run a command that starts Ray. It must contact loopback alone, and leave its home clean."""
+    (home := Path("user").absolute()).mkdir()
+    trace = "strace -f --seccomp-bpf -qq -e trace=connect -e signal=none -o trace"
+    environment = os.environ | {"HOME": str(home)}
+    command = [*trace.split(), *LTLARENA, *words]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
+    contacted = set(re.findall(r'(?:inet_addr\(|AF_INET6, )"([^"]+)"', Path("trace").read_text()))
+    assert contacted and contacted <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}, done.stderr
+    assert not list(home.glob("*ray*"))
+    return done
 
 
 def can_mount():

@@ -95,7 +95,7 @@ def test_new_rules_need_a_new_version():
 
     trial = Trial(ltlarena.load_task("task=cnav3"), "scripted", ltlarena.Rollouts())
     colours = trial.play(50, np.random.default_rng(0)).colours
-    assert (VERSION, digest(colours)[:12]) == (1, "PIN")
+    assert (VERSION, digest(colours)[:12]) == (1, "4b36d90f052b")
 
 
 def test_bad_settings_are_refused(refused):

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ltlarena
-from deep_support import REDUCTIONS, Duel, exact_values, live_task, simulator_of
+from deep_support import REDUCTIONS, Detour, exact_values, live_task, simulator_of
 from ltlarena import LtlarenaError, Player, Simulator, Task, Turns, View, colour_automaton
 from ltlarena.games.random import random_game
 from ltlarena.product.simulator import training_product
-from ltlarena.testing import _Busy
+from ltlarena.specimens import Busy
 from ltlarena_plugins.reductions.tmpg import TMPG
 
 
@@ -22,7 +22,7 @@ def random_moves(episodes, count, stepper=None):
 
 
 @settings(max_examples=12)
-@given(st.integers(0, 10**6), st.sampled_from([_Busy(eps=0.2), TMPG(eps=0.25)]))
+@given(st.integers(0, 10**6), st.sampled_from([Busy(eps=0.2), TMPG(eps=0.25)]))
 def test_it_samples_the_finite_product(seed, reduction):
     """Each legal action's mean reward, and its discounted chance of each next state."""
     task = Task(random_game(seed, 5, 4, 3), colour_automaton(4))
@@ -76,8 +76,8 @@ def test_turns_compound_what_happens_between_a_players_moves(name, reduction):
 
 
 def test_an_opening_adversary_is_paid_minus_the_episodes_return():
-    task = live_task(Duel(), "GF won")
-    live = Simulator(task, _Busy(eps=0.2).tabulate(task.automaton.colours)).live()
+    task = live_task(Detour())
+    live = Simulator(task, Busy(eps=0.2).tabulate(task.automaton.colours)).live()
     turns = Turns(episodes := live.episodes(1, np.random.default_rng(0), horizon=5))
     total, reach, paid = 0, 1, 0
     for *_, (moved, closed) in random_moves(episodes, 300, turns):
@@ -135,9 +135,9 @@ def test_a_network_on_a_finite_game_becomes_the_table_of_its_choices():
 
 
 def test_time_must_pass():
-    class Frozen(Duel):
+    class Frozen(Detour):
         def observe(self, states):
-            return View(states, {}, half_move=True)
+            return View(np.eye(5)[states], {}, half_move=True)
 
     with pytest.raises(LtlarenaError, match="time stands still"):
-        ltlarena.estimate(live_task(Frozen(), "GF won"), "random", ltlarena.Rollouts(episodes=1))
+        ltlarena.estimate(live_task(Frozen()), "random", ltlarena.Rollouts(episodes=1))

@@ -21,8 +21,10 @@ OURS = [
     for e in registry.entries(kind)
     if e.package == "ltlarena"
 ]
-# Settings for the plugins that need some. Owl and W&B are checked in their own files.
+ELSEWHERE = ("owl", "wandb", "tqc", "rllib_dqn", "rllib_tqc")  # checked in their own files
+# Settings for the plugins that need some.
 NEEDED = {
+    "cnav": {"map": ". a\n# (b)"},
     "grid": {"map": ". a\n# (b)"},
     "table": {"path": str(ROOT / "examples/games/door.yaml")},
     "prism": {
@@ -48,9 +50,7 @@ def outside(*words, status=0):
     return done.stdout + done.stderr
 
 
-@pytest.mark.parametrize(
-    ("kind", "name"), [pair for pair in OURS if pair[1] not in ("owl", "wandb")]
-)
+@pytest.mark.parametrize(("kind", "name"), [pair for pair in OURS if pair[1] not in ELSEWHERE])
 def test_every_plugin_conforms(kind, name):
     plugin = registry.create(kind, {"name": name, **NEEDED.get(name, {})})
     getattr(testing, f"check_{registry.KINDS[kind][0]}")(plugin)

@@ -1,18 +1,13 @@
 import contextlib
 import os
-import re
-import shlex
 import shutil
 import signal
-import socket
 import subprocess
-import sys
-import tempfile
 from pathlib import Path
 
 import pytest
 
-from ltlarena.runs.ray_cluster import LOOPBACK_ONLY
+from cluster import Cluster
 from support import (
     CORRIDOR,
     LTLARENA,
@@ -22,14 +17,13 @@ from support import (
     records,
     results,
     snapshot,
+    traced,
     wait_for,
     write,
 )
 
 RAY = "hydra/launcher=ray"
 LOCAL = (RAY, "hydra.launcher.ray.init.num_cpus=2")
-# Ray takes 127.0.0.1 to mean "find my address", but leaves other loopback addresses alone.
-HEAD, WORKER = "127.0.0.2", "127.0.0.3"
 EXAMPLE = ROOT / "examples/signed/ltlarena_signed"
 
 
@@ -50,78 +44,6 @@ def finish(process):
     return output
 
 
-class Cluster:
-    """Real Ray nodes on loopback. The head has no CPU, so every job runs on a worker node."""
-
-    def __init__(self, stack):
-        self.stack, self.folder = (
-            stack,
-            stack.enter_context(
-                tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True)
-            ),
-        )
-        write(f"{self.folder}/ray_bootstrap_config.yaml", "{}")
-        self.environment = (
-            os.environ | LOOPBACK_ONLY | {"HOME": self.folder, "RAY_AUTH_MODE": "disabled"}
-        )
-        self.environment["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "1"  # or no node may join
-        # Notice a dead node in seconds.
-        self.environment |= {
-            "RAY_health_check_period_ms": "1000",
-            "RAY_health_check_failure_threshold": "3",
-        }
-        with socket.socket() as probe:
-            probe.bind((HEAD, 0))
-            port = probe.getsockname()[1]
-        self.address = f"{HEAD}:{port}"
-        self._node(
-            "true",
-            "--head",
-            f"--port={port}",
-            "--num-cpus=0",
-            "--include-dashboard=false",
-            f"--temp-dir={self.folder}/t",
-        )
-
-    def add_worker(self):
-        """A node that sees an empty folder where the driver has its store and its files."""
-        Path("home").mkdir(exist_ok=True)
-        hide = f"mount -t tmpfs -o ro none {shlex.quote(str(Path('home').absolute()))}"
-        return self._node(hide, f"--address={self.address}", "--num-cpus=2")
-
-    def _node(self, first, *options):
-        start = [str(Path(sys.executable).with_name("ray")), "start", "--block", *options]
-        start += [
-            f"--node-ip-address={HEAD if '--head' in options else WORKER}",
-            "--object-store-memory=100000000",
-            "--min-worker-port=0",
-            "--max-worker-port=0",
-        ]
-        log = Path(tempfile.mkstemp(dir=self.folder)[1])
-        with log.open("w") as file:
-            node = subprocess.Popen(
-                ["unshare", "--mount", "sh", "-c", f"{first} && exec {shlex.join(start)}"],
-                env=self.environment | {"PYTHONUNBUFFERED": "1"},
-                cwd=self.folder,
-                stdout=file,
-                stderr=file,
-                start_new_session=True,
-            )
-        self.stack.callback(self.kill, node)
-        wait_for(lambda: "Ray runtime started" in log.read_text() or node.poll() is not None)
-        assert node.poll() is None, log.read_text()
-        return node
-
-    @staticmethod
-    def kill(node):
-        """End every process of the node's session."""
-        for entry in Path("/proc").glob("[0-9]*"):
-            with contextlib.suppress(ProcessLookupError):
-                if os.getsid(int(entry.name)) == node.pid:
-                    os.kill(int(entry.name), signal.SIGKILL)
-        node.wait()
-
-
 @pytest.fixture
 def cluster(needs):
     needs(can_mount(), "the right to hide a folder from a Ray node")
@@ -131,33 +53,12 @@ def cluster(needs):
 
 def test_a_local_ray_gives_the_plain_results_and_talks_to_loopback_only(cli, needs):
     needs(shutil.which("strace"), "strace")
-    words, home = sweeps(), Path("user").absolute()
-    home.mkdir()
-    trace = [
-        "strace",
-        "-f",
-        "--seccomp-bpf",
-        "-qq",
-        "-e",
-        "trace=connect",
-        "-e",
-        "signal=none",
-        "-o",
-        "trace",
-    ]
-    done = subprocess.run(
-        [*trace, *LTLARENA, *words, *LOCAL],
-        capture_output=True,
-        text=True,
-        env=os.environ | {"HOME": str(home)},
-    )
+    words = sweeps()
+    done = traced(*words, *LOCAL)
     assert done.stdout.splitlines()[-1] == "18 done, 0 skipped, 0 failed", done.stderr
     cli(*words, "store=plain", "pictures=false")
     assert results("runs") == results("plain")
     assert len(list(Path("runs").glob("*/*/*/strategy.png"))) == 18
-    contacted = set(re.findall(r'(?:inet_addr\(|AF_INET6, )"([^"]+)"', Path("trace").read_text()))
-    assert contacted and contacted <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
-    assert not list(home.glob("*ray*"))
 
 
 def test_a_cluster_needs_no_shared_files_and_survives_losing_a_node(cli, cluster):

@@ -4,6 +4,7 @@ def test_my_reduction():
     ltlarena.testing.check_reduction(MyReduction())
 """
 
+import contextlib
 import itertools
 import tempfile
 from pathlib import Path
@@ -11,21 +12,23 @@ from pathlib import Path
 import numpy as np
 
 from ltlarena.errors import LtlarenaError
-from ltlarena.evaluation.optimum import solve
-from ltlarena.evaluation.worst_case import evaluate
-from ltlarena.games.environment import FiniteEnvironment
-from ltlarena.games.finite import FiniteGame
-from ltlarena.games.graph import Graph
+from ltlarena.evaluation.rollouts import Rollouts
+from ltlarena.games.environment import Environment, FiniteEnvironment
+from ltlarena.games.graph import Player
+from ltlarena.games.live import LiveEnvironment
 from ltlarena.games.random import random_game
-from ltlarena.learner import Learner
+from ltlarena.learner import Learner, Training
 from ltlarena.logic.automaton import colour_automaton
 from ltlarena.logic.formula import parse_formula
 from ltlarena.logic.hoa import parse_hoa
 from ltlarena.logic.translator import Translator
 from ltlarena.product.simulator import Simulator
-from ltlarena.reduction import Outcome, Reduction
+from ltlarena.reduction import Reduction
+from ltlarena.runs import snapshot
+from ltlarena.runs.scoring import Scorer
 from ltlarena.runs.tracker import Tracker
-from ltlarena.task import Task
+from ltlarena.specimens import Busy, Fines, LiveFork, fork
+from ltlarena.task import LiveGame, LiveTask, Task
 
 __all__ = [
     "ConformanceError",
@@ -60,10 +63,17 @@ def check_reduction(reduction: Reduction) -> None:
         )
 
 
-def check_environment(environment: FiniteEnvironment) -> None:
+def check_environment(environment: Environment) -> None:
     """Its game is well formed and the same each time, and it can be drawn."""
     from ltlarena.pictures.canvas import figure
 
+    if isinstance(environment, LiveEnvironment):
+        trail = _check_live(environment)
+        with figure(4, 4) as made:
+            environment.draw(made.add_subplot(), trail)
+        return
+    if not isinstance(environment, FiniteEnvironment):
+        raise ConformanceError(f"{type(environment).__name__} is neither finite nor live.")
     try:
         game, again = environment.game(), environment.game()
     except LtlarenaError as error:
@@ -77,6 +87,31 @@ def check_environment(environment: FiniteEnvironment) -> None:
     for actions in ({}, {state: game.actions(state)[0] for state in own}):
         with figure(4, 4) as made:
             environment.draw(made.add_subplot(), game, actions)
+
+
+def _check_live(environment: LiveEnvironment) -> np.ndarray:
+    """Play at random, twice over. Returns the states of one copy."""
+    try:
+        task = LiveTask(LiveGame.of(environment), colour_automaton(1), environment=environment)
+        live = Simulator(task, Fines().tabulate(1)).live()
+        first, second = (live.episodes(8, np.random.default_rng(0), 20) for _ in range(2))
+        space, trail = environment.spaces().observation, []
+        for _ in range(50):
+            seen, labels = np.asarray(first.view.observation), set(first.view.labels)
+            fits = seen.shape == (8, *space.shape) and np.isfinite(seen).all()
+            _expect(fits, environment, f"shows observations that do not fit {space}")
+            _expect(labels <= task.game.propositions, environment, "shows an undeclared label")
+            _expect(
+                np.array_equal(seen, second.view.observation),
+                environment,
+                "plays otherwise under the same seed. Draw all chance from rng",
+            )
+            trail.append(first.states[:1])
+            for episodes in (first, second):
+                episodes.step(*(episodes.scripted(None, player) for player in Player))
+    except LtlarenaError as error:
+        raise ConformanceError(str(error)) from error
+    return np.concatenate(trail)
 
 
 def check_translator(translator: Translator) -> None:
@@ -100,27 +135,48 @@ def check_translator(translator: Translator) -> None:
 
 
 def check_learner(learner: Learner, steps: int = 20_000) -> None:
-    """It is repeatable, whatever the pauses and whichever seeds run beside it, and it solves an
-    easy game although all its rewards are negative."""
-    task = Task(random_game(5, 8, 4, 3), colour_automaton(4))
-    simulator = Simulator(task, _Busy(eps=0.2).tabulate(4))
-    alone = learner.start(simulator, 1, steps)
-    alone.advance(steps)
-    evaluate(task, alone.strategy())
-    group = learner.start_group(simulator, [0, 1, 2, 3, 4], steps)
-    for step, training in itertools.product((1, 7, steps // 3, steps), group):
-        training.advance(step)
-        training.strategy()
-    _expect(
-        group[1].strategy().fingerprint == alone.strategy().fingerprint,
-        learner,
-        "learns something else when it is paused, or has other seeds beside it, or runs twice",
-    )
-    fork = Task(_fork(), colour_automaton(2))
-    training = learner.start(Simulator(fork, _Fines(eps=0.2).tabulate(2)), 0, steps)
-    training.advance(steps)
-    value, optimum = evaluate(fork, training.strategy()), solve(fork).optimum
-    _expect(value == optimum, learner, f"scores {value:g} of {optimum:g} with negative rewards")
+    """It is repeatable, whatever the pauses and whichever seeds run beside it, it goes on from
+    its own snapshot, and it solves an easy game although all its rewards are negative."""
+    busy: Task | LiveTask
+    if "finite" in learner.kinds:
+        busy = Task(random_game(5, 8, 4, 3), colour_automaton(4))
+        easy: Task | LiveTask = Task(fork(), colour_automaton(2))
+    else:
+        live = LiveFork(kind=learner.kinds[0])
+        busy = easy = LiveTask(LiveGame.of(live), colour_automaton(2), environment=live)
+    simulator = Simulator(busy, Busy(eps=0.2).tabulate(busy.automaton.colours))
+    with contextlib.ExitStack() as stack:
+
+        def begin(simulator: Simulator, *seeds: int) -> list[Training]:
+            one = [] if seeds[1:] else [learner.start(simulator, seeds[0], steps)]
+            trainings = one or learner.start_group(simulator, seeds, steps)
+            return [stack.enter_context(contextlib.closing(each)) for each in trainings]
+
+        (alone,) = begin(simulator, 1)
+        alone.advance(steps)
+        _score(busy, alone)
+        group = begin(simulator, *range(5 if learner.group_size(simulator) > 1 else 2))
+        for step, training in itertools.product((1, 7, steps // 3, steps), group):
+            training.advance(step)
+            training.strategy()
+        _expect(
+            group[1].strategy().fingerprint == alone.strategy().fingerprint,
+            learner,
+            "learns something else when it is paused, or has other seeds beside it, or runs twice",
+        )
+        if (saved := alone.save()) is not None:
+            (twin,) = begin(simulator, 1)
+            twin.restore(snapshot.unpack(snapshot.pack(saved)) or {})
+            same = twin.strategy().fingerprint == alone.strategy().fingerprint
+            _expect(same, learner, "has another strategy after save() and restore()")
+        (training,) = begin(Simulator(easy, Fines(eps=0.2).tabulate(2)), 0)
+        training.advance(steps)
+        value = _score(easy, training)
+        _expect(value == 1, learner, f"scores {value:g} of 1 with negative rewards")
+
+
+def _score(task: Task | LiveTask, training: Training) -> float:
+    return Scorer(task, Rollouts(episodes=20, length=10), 0)(training.strategy(), last=False)
 
 
 def check_tracker(tracker: Tracker) -> None:
@@ -135,36 +191,3 @@ def check_tracker(tracker: Tracker) -> None:
         tracker.close()
         after = {path: path.read_bytes() for path in stored.folder.iterdir()}
         _expect(before == after, tracker, "changes a stored run")
-
-
-class _Fines(Reduction):
-    def outcomes(self, colours: int, mode: int, colour: int) -> list[Outcome]:
-        return [Outcome(reward=-self.eps * (2 - colour % 2), decay=self.eps)]
-
-
-class _Busy(Reduction):
-    """Uses all that a reduction can: modes, chance, moves, ends and rewards of both signs."""
-
-    def modes(self, colours: int) -> list[str]:
-        return ["early", "late"]
-
-    def outcomes(self, colours: int, mode: str, colour: int) -> list[Outcome]:
-        reward = self.eps * (colour % 2 - 0.5)
-        return [
-            Outcome(probability=0.9, reward=reward, decay=self.eps),
-            Outcome(probability=0.05, decay=self.eps, mode="early"),
-            Outcome(probability=0.05, reward=reward, end=True),
-        ]
-
-    def moves(self, colours: int, mode: str) -> list[str]:
-        return ["late"] if mode == "early" else []
-
-
-def _fork() -> FiniteGame:
-    """The controller's first action lets the adversary pick the even loop. Its second wins."""
-    owner, choice_start, target = [0, 1, 0, 0], [0, 2, 4, 5, 6], [1, 2, 2, 3, 2, 3]
-    graph = Graph(*map(np.array, (owner, choice_start, range(7), target, [1.0] * 6)))
-    labels = (frozenset({"c0"}), frozenset({"c1"}))
-    return FiniteGame(
-        graph, np.array([0, 0, 1, 0]), labels, np.array([0, 1, 0, 1, 0, 0]), ("a", "b")
-    )

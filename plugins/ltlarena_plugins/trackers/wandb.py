@@ -45,6 +45,8 @@ class WandB(Tracker):
             images = {path.stem: self._wandb.Image(str(path)) for path in pictures}
             remote.log({"value": record["value"], **images}, step=record["steps"], commit=True)
             remote.summary.update({key: record[key] for key in (*_SUMMARY, "id")})
+            if estimate := record.get("estimate"):
+                remote.summary.update({"lower": estimate["lower"], **estimate["references"]})
             artifact = self._wandb.Artifact(f"strategy-{record['id'][:12]}", "strategy")
             for name in ("strategy.npz", "task.npz", "result.json"):
                 # A stored run never changes, so W&B need not keep a copy of its own.

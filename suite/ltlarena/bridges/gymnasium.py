@@ -50,7 +50,9 @@ class GymnasiumEnv(gymnasium.Env[np.ndarray, Any]):
         masked = mask is not None and 0 <= action < len(mask) and not mask[action]
         observation, reward, info = self._answer(match.play(0 if masked else action))["controller"]
         own = match.info("controller", discount=info["discount"])
-        return observation, reward, match.terminated, match.truncated, own
+        # Nothing follows an episode in which the adversary has kept the turn for good.
+        terminated = match.over and info["discount"] == 0
+        return observation, reward, terminated, match.over and not terminated, own
 
     def action_masks(self) -> np.ndarray | None:
         """The legal discrete actions, under the name that sb3-contrib looks for."""

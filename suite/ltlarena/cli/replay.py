@@ -23,8 +23,6 @@ from ltlarena.task import LiveGame, LiveTask, Task
 
 AnyTask = TypeVar("AnyTask", Task, LiveTask)
 
-_FINITE_STEPS = 40
-
 
 def replay(arguments: Namespace) -> None:
     catalogue = Catalogue.standard(arguments.config_dir)
@@ -67,7 +65,7 @@ def _replay_run(run: Run, config: Config, given: set[str]) -> None:
             task = _with_environment(task, settings)
         except LtlarenaError as error:
             warn(f"The game is drawn as a plain graph. {error}")
-        frames = list(finite_frames(task, strategy, _FINITE_STEPS, config.seed))
+        frames = list(finite_frames(task, strategy, config.rollouts.length, config.seed))
     elif isinstance(task, LiveTask) and isinstance(strategy, NetworkStrategy):
         task = _with_environment(task, settings, record["config"].get("ltl"))
         _print("estimate", estimate(task, strategy, config.rollouts, config.seed), config.rollouts)

@@ -84,10 +84,11 @@ class Driven(DeepTraining):
                 self._folder, self._logdir = folder, folder.name
 
         logging.getLogger("ray.rllib").setLevel(logging.ERROR)  # it announces its own defaults
+        seed = int(self.rng.integers(2**30))
         python, numpy = random.getstate(), np.random.get_state()
         with torch.random.fork_rng(devices=[]), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            self.algorithm = Housed(self._config.debugging(seed=int(self.rng.integers(2**30))))
+            self.algorithm = Housed(self._config.debugging(seed=seed, log_level="ERROR"))
             self._torch_state = torch.get_rng_state()
         random.setstate(python)
         np.random.set_state(numpy)
@@ -96,7 +97,10 @@ class Driven(DeepTraining):
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
         """RLlib draws from torch's global generator, so each training keeps its own state of it."""
-        with super().running(), torch.random.fork_rng(devices=[]):
+        with super().running(), torch.random.fork_rng(devices=[]), warnings.catch_warnings():
+            warnings.filterwarnings(
+                "ignore", "Using a target size"
+            )  # its TQC broadcasts on purpose
             torch.set_rng_state(self._torch_state)
             yield
             self._torch_state = torch.get_rng_state()
