@@ -109,6 +109,12 @@ def test_a_terminated_environment_repeats_its_last_state():
     assert steps[0][1] > 0 == steps[-1][1] and (steps[30][0] == steps[-1][0]).all()
 
 
+def test_the_manual_prints_the_example_as_it_is():
+    assert (ROOT / "examples/games/pole.py").read_text() in (
+        ROOT / "docs/continuous.md"
+    ).read_text()
+
+
 def test_a_wrong_label_or_space_is_explained():
     class Misspelt(Wrapped):
         def labels(self, observation, info):

@@ -16,13 +16,15 @@ from deep_support import (
     SMALL_TQC,
     THOROUGH,
     THOROUGH_TQC,
+    Detour,
     critic_error,
     detour_simulator,
     learner,
+    live_task,
     simulator_of,
     value_error,
 )
-from ltlarena import Player, testing
+from ltlarena import Player, View, testing
 from ltlarena.runs import snapshot
 from ltlarena_plugins.learners.deep.mlp import Adam
 from ltlarena_plugins.learners.deep.replay import Replay
@@ -150,6 +152,24 @@ def test_a_frozen_player_does_not_change():
         training.advance(1000 * turn + 1000)
         same = [torch.equal(*pair) for pair in zip(before, weights(), strict=True)]
         assert same == [other != player for other in Player]
+
+
+@pytest.mark.parametrize("opening", [False, True])
+def test_each_player_gets_its_updates_although_all_copies_move_in_step(opening):
+    class Alternating(Detour):
+        def observe(self, states):
+            return View(np.eye(5)[states], {}, states == 0, states == 0)
+
+        def step(self, states, player, actions, rng):
+            return states * 0 + (player or opening)
+
+    simulator = ltlarena.Simulator(live_task(Alternating()), detour_simulator().tables)
+    settings = SMALL_TQC | {"warm_up": 0, "envs": 8, "turn": 400, "update_every": 8, "horizon": 25}
+    training = learner("tqc", **settings).start(simulator, 0, 800)
+    training.advance(808)
+    assert [agent.actor.steps for agent in training.agents] == pytest.approx(
+        [50, 16 if opening else 50], abs=1
+    )
 
 
 def test_tqc_conforms():

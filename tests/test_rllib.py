@@ -43,7 +43,7 @@ def trained(name, simulator, steps, budget=None, **settings):
 
 
 @pytest.mark.parametrize(
-    ("reduction", "steps"), [("tmpg", 10_000), *((name, 60_000) for name in REDUCTIONS)]
+    ("reduction", "steps"), [("tmpg", 10_000), *((name, 25_000) for name in REDUCTIONS)]
 )
 def test_dqn_finds_the_chargers_discounted_values(reduction, steps, request):
     """This needs both the discount of each transition and the minimax target."""

@@ -80,7 +80,8 @@ def test_a_trained_adversary_finds_what_the_script_misses():
 
 def test_a_script_serves_only_its_own_formula():
     assert ltlarena.load_task("task=fetch1", "translator=spot").script.verdict
-    assert ltlarena.load_task("task=fetch1", "ltl=GF red_ball").script == Script()
+    with pytest.warns(ltlarena.LtlarenaWarning, match="against a random adversary"):
+        assert ltlarena.load_task("task=fetch1", "ltl=GF red_ball").script == Script()
     other = ltlarena.load_task("task=cnav1", "ltl=GF r")
     assert other.script.adversary and not other.script.controller
     with pytest.raises(LtlarenaError, match="no scripted controller"):

@@ -84,7 +84,9 @@ def test_the_tutorial_word_for_word(shell):
     assert ranked >= {f"{name} + minimax_q" for name in ("signed", "pg", "mpg", "tmpg", "apg")}
 
 
-@pytest.mark.parametrize("page", ["docs/games.md", "docs/python.md"])
+@pytest.mark.parametrize(
+    "page", [f"docs/{name}.md" for name in ("games", "python", "continuous", "deep")]
+)
 def test_the_manuals_examples(shell, page):
     follow(page, shell)
 

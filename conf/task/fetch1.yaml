@@ -6,4 +6,4 @@ steps: 3e5
 learner: tqc
 rollouts:
   curve_episodes: 50
-  adversary_episodes: 400
+  adversary_episodes: 0

@@ -12,6 +12,7 @@ from ltlarena.files import digest
 _CORE = Path(__file__).parent
 # The parts of the core that a value or a curve depends on.
 _DECISIVE = (
+    "bridges/*",
     "evaluation/*",
     "games/*",
     "product/*",

@@ -1,4 +1,4 @@
-"""The Fetch arm among three balls. `docs/arm.md` gives the reasons for its rules."""
+"""The Fetch arm among three balls. `docs/continuous.md` gives the reasons for its rules."""
 
 from __future__ import annotations
 

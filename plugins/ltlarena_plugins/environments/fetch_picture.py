@@ -59,6 +59,9 @@ def photograph(
 def _studio() -> tuple[Any, ...]:
     model = load_model()
     model.vis.global_.offwidth, model.vis.global_.offheight = WIDTH, HEIGHT
+    sky = np.flatnonzero(model.tex_type == mujoco.mjtTexture.mjTEXTURE_SKYBOX)[0]
+    size = model.tex_width[sky] * model.tex_height[sky] * model.tex_nchannel[sky]
+    model.tex_data[model.tex_adr[sky] :][:size] = 205  # the model's own is as green as the ball
     model.vis.quality.offsamples = 0
     model.geom_rgba[model.geom_bodyid == model.body("robot0:mocap").id, 3] = 0
     try:

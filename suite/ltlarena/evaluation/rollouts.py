@@ -118,7 +118,7 @@ class Trial:
                 steps = episodes.age[rows] - 1
                 colours[steps, rows] = moved.colour[rows]
                 for name in shown:
-                    labels[name][steps, rows] = shown[name][rows]
+                    labels[name][steps, rows] = np.broadcast_to(shown[name], count)[rows]
             shown = dict(episodes.view.labels)
         return Trace(colours, labels)
 

@@ -39,10 +39,10 @@ class View(NamedTuple):
     """
 
     observation: np.ndarray
-    labels: Mapping[str, np.ndarray]
+    labels: Mapping[str, Any]
     player: np.ndarray | Player = Player.CONTROLLER
     half_move: np.ndarray | bool = False
-    actions: np.ndarray | None = None
+    actions: np.ndarray | int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

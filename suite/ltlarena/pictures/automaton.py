@@ -34,7 +34,7 @@ def automaton_picture(task: Task | LiveTask) -> bytes:
             if target < len(rows):
                 colours.setdefault((state, target), set()).add(colour)
     links = {pair: Link(",".join(map(str, sorted(seen))), INK) for pair, seen in colours.items()}
-    table_width = 0.85 * (len(heads) + 1)
+    table_width = 0.9 * (len(heads) + 1)
     with figure(5.2 + max(table_width, 3), 5.6) as made:
         split = 5 / made.get_figwidth()
         graph = made.add_axes((0, 0.05, split, 0.84))
@@ -42,7 +42,7 @@ def automaton_picture(task: Task | LiveTask) -> bytes:
         height = min(0.78, 0.075 * (len(rows) + 1.5))
         axes = made.add_axes((split, 0.47 - height / 2, 0.98 - split, height))
         axes.set_axis_off()
-        cells = [["", *("\n".join(textwrap.wrap(shorten(h, 28), 11)) for h in heads)]]
+        cells = [["", *map(_stacked, heads)]]
         fills = [["white"] * (len(heads) + 1)]
         for state, row in enumerate(rows):
             cells.append([f"q{state}", *(f"q{target} ({colour})" for target, colour in row)])
@@ -50,9 +50,16 @@ def automaton_picture(task: Task | LiveTask) -> bytes:
         table = axes.table(cells, fills, cellLoc="center", bbox=axes.dataLim.unit())
         table.auto_set_font_size(False)
         table.set_fontsize(8.5)
-        for cell in table.get_celld().values():
+        lines = max(head.count("\n") for head in cells[0]) + 1
+        for (line, _), cell in table.get_celld().items():
             cell.set_edgecolor(RULE)
+            cell.set_height(1 if line else 0.6 + 0.4 * lines)
         made.suptitle(shorten(task.automaton.name or task.name, 95), size=11)
         key = "Next state (colour) on each label set. The largest recurring colour must be odd."
         made.text(0.5, 0.02, f"{key} {note}", ha="center", size=8.5, color=MUTED)
         return encode(made)
+
+
+def _stacked(head: str) -> str:
+    lines = textwrap.wrap(head, 12, break_long_words=False, max_lines=4, placeholder="…")
+    return "\n".join(shorten(line, 13) for line in lines)

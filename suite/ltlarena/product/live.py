@@ -149,7 +149,9 @@ class LiveSimulator:
         seen = np.concatenate(parts, axis=1, dtype=np.float32)
         if view.actions is not None:
             slots, own = np.arange(self._width), np.where(player, self._width, self._own[0].n)
-            seen[:, self.turn + 1 :] *= (slots < view.actions[:, None]) | (slots >= own[..., None])
+            seen[:, self.turn + 1 :] *= (slots < np.asarray(view.actions)[..., None]) | (
+                slots >= own[..., None]
+            )
         return seen
 
     def _chosen_moves(self, actions: np.ndarray, mode: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -108,6 +108,8 @@ def build_board(runs: Sequence[Run], published: Sequence[Run] = ()) -> list[Leag
         ]
         budget = steps_text(terms.steps)
         title = f"{budget} steps, {'exact values' if terms.exact else 'estimates'}"
+        if json.loads(terms.protocol).get("adversary") == "random":
+            title += " against a random adversary"
         slug = budget if terms.exact else f"{budget}-estimates"
         if rivals := [other for other in cells if other[:2] == terms[:2] and other != terms]:
             title += "".join(f", {detail}" for detail in _differences(terms, rivals))
@@ -197,8 +199,8 @@ def _overall(contests: list[Contest], fixed: set[Ground]) -> tuple[list[Contest]
 
 
 def _lower(runs: Sequence[Run]) -> float | None:
-    found = [run.record.get("estimate") for run in runs]
-    return statistics.fmean(each["lower"] for each in found if each) if all(found) else None
+    found: list[Any] = [(run.record.get("estimate") or {}).get("lower") for run in runs]
+    return None if None in found else statistics.fmean(found)
 
 
 def _few_seeds(seeds: int) -> str:

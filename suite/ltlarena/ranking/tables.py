@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ltlarena.ranking import statistics as stat
 from ltlarena.ranking.board import Contest, League, Result, Standing, steps_text
 
-_ESTIMATE = "estimate, and in brackets the lower one with a trained adversary too"
+_LOWER = ", and in brackets the lower one with a trained adversary too"
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,10 @@ def values_table(league: League) -> Table:
     few = any(result.caveat for contest in league.contests for result in contest.results.values())
     note = f" (*: fewer than {stat.FEWEST_SEEDS} seeds)" * few
     head = ["rank", "method", *(contest.task for contest in league.contests)]
-    what = "worst-case probability" if league.terms.exact else _ESTIMATE
+    lower = any(
+        r.lower is not None for contest in league.contests for r in contest.results.values()
+    )
+    what = "worst-case probability" if league.terms.exact else "estimate" + _LOWER * lower
     return Table(f"{league.title}: mean {what}{note}", head, rows)
 
 

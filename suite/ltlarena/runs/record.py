@@ -81,7 +81,7 @@ def _is_text(value: Any) -> bool:
 def _is_estimate(estimate: Any) -> bool:
     return estimate is None or (
         isinstance(estimate, dict)
-        and _is_number(estimate.get("lower"))
+        and (estimate.get("lower") is None or _is_number(estimate["lower"]))
         and isinstance(protocol := estimate.get("protocol"), dict)
         and all(_is_text(f"{key}{value}") for key, value in protocol.items())
         and isinstance(references := estimate.get("references"), dict)

@@ -44,7 +44,7 @@ class Scorer:
             "interval": [scripted.low, scripted.high],
             "by_colour": scripted.by_colour,
             "trained": trained and {"value": trained.value, "interval": [*trained[1:3]]},
-            "lower": min(scripted.value, (trained or scripted).value),
+            "lower": trained and min(scripted.value, trained.value),
         }
         return scripted.value
 

@@ -52,6 +52,11 @@ def script_for(environment: LiveEnvironment, text: str | None) -> Script:
     for script in environment.scripts():
         if script.formula is None or parse_formula(script.formula, labels).explicit == meant:
             return script
+    if environment.scripts():
+        warn(
+            "The environment's scripted players are for other formulas, or need ltl= in place of "
+            "hoa=. This task is scored by its colours, against a random adversary."
+        )
     return Script()
 
 

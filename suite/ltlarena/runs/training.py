@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ltlarena.errors import LtlarenaError, describe
 from ltlarena.learner import Training
 from ltlarena.product.simulator import Simulator
 from ltlarena.runs import snapshot
@@ -108,7 +109,13 @@ def _resume(trainings: list[Training], results: list[Trained], data: Mapping[int
     if len(found) < len(results) or len(steps) > 1 or None in steps:
         return 0
     for training, result, saved in zip(trainings, results, filter(None, found), strict=True):
-        training.restore(saved["training"])
+        try:
+            training.restore(saved["training"])
+        except Exception as error:
+            raise LtlarenaError(
+                f"Cannot resume from its snapshot: {describe(error)}. Go back to the library "
+                "versions that wrote it, or delete the store's folder .unfinished to start again."
+            ) from error
         for key in _KEPT:
             setattr(result, key, saved["progress"][key])
         result.resumed.append(saved["step"])

@@ -21,6 +21,7 @@ class TakingTurns(DeepTraining):
         self.players = list(Player)[: 1 + live.has_adversary]
         self.sizes = [live.action_spaces[player].shape[0] for player in self.players]
         self.replays = [Replay(settings.buffer, self.inputs, size) for size in self.sizes]
+        self.credits = np.zeros((2, 2))
         self.parts |= {f"replay{i}": replay for i, replay in enumerate(self.replays)}
 
     def remember(self, steps: int, closed: Mapping[Player, Any]) -> tuple[Player, range]:
@@ -32,8 +33,20 @@ class TakingTurns(DeepTraining):
             self.replays[owner].add(*(part[complete] for part in parts))
             added[owner] = int(complete.sum())
         self.steps += steps
-        earned = min(steps, added[player] * max(settings.update_every, 1)) / settings.update_every
-        return player, self.updates_due(earned if self.steps > settings.warm_up else 0)
+        if self.steps <= settings.warm_up:
+            return player, range(0)
+        # Steps and transitions need not come in the same round, so each has its own credit.
+        credit = self.credits[player]
+        credit += steps / settings.update_every, added[player] / min(settings.update_every, 1)
+        credit -= (due := int(credit.min()))
+        return player, range(due)
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {"credits": self.credits.copy()}
+
+    def restore(self, saved: Mapping[str, Any]) -> None:
+        super().restore(saved)
+        self.credits[:] = saved["credits"]
 
     def deterministic(self, layers: list[Any]) -> Strategy | NetworkStrategy:
         """The strategy that takes the mean action of an actor."""
