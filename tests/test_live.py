@@ -96,7 +96,7 @@ def test_a_move_between_modes_is_masked_and_takes_no_time():
     assert episodes.observation[0, live.turn + 1 :].tolist() == [1, 1, 1, 1, 1]
     moved = episodes.step(np.array([4]))
     assert (moved.reward, moved.discount, moved.read, episodes.mode) == (0, 1, False, 1)
-    assert episodes.states.tolist() == [[0.5, 0.5, 0]]
+    assert episodes.states.tolist() == [[0.5, 0.5, 4]]
     assert episodes.observation[0, live.turn + 1 :].tolist() == [1, 1, 1, 1, 0]
     for action in (4, -1, 9):
         with pytest.raises(LtlarenaError, match="not legal"):

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 VERSION = 1  # raise it with any change to the rules or the scripts
 
 _MOVES = np.array(list(DIRECTIONS.values()), float)
+_NONE = len(_MOVES)
+_SHOWN = np.eye(_NONE + 1, _NONE)
 _INSIDE = 1e-9  # a cell owns its top and left edges, so the robot stops this far from the others
 _SIGMAS = 4
 
@@ -27,8 +29,8 @@ _SIGMAS = 4
 class ContinuousNavigation(LiveEnvironment):
     """A robot with noisy unit moves. An adversary in an obstacle pushes and pulls it.
 
-    A state is (y, x, disturbed). The robot moves, and the cell that it lands in is read. If that
-    cell is in line with the adversary's, the adversary then pushes (0) or pulls (1) it.
+    A state is (y, x, the move that the adversary has yet to answer). It answers where the robot
+    stands in line with it, with a push (0) or a pull (1) that is added to the move.
     """
 
     path: str | None = None
@@ -64,34 +66,41 @@ class ContinuousNavigation(LiveEnvironment):
     def spaces(self) -> Spaces:
         from gymnasium.spaces import Box, Discrete
 
-        seen = Box(np.zeros(2), np.array(self._map.shape, float), dtype=np.float64)
+        seen = Box(
+            np.r_[0, 0, [-1.0] * _NONE], np.r_[self._map.shape, [1.0] * _NONE], dtype=np.float64
+        )
         return Spaces(seen, Discrete(len(_MOVES)), Discrete(2))
 
     def declared_labels(self) -> set[str]:
         return {label for row in self._map.rows for cell in row for label in cell.labels}
 
     def initial(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        return np.full((count, 3), (self._start[0] + 0.5, self._start[1] + 0.5, 0))
+        return np.full((count, 3), (self._start[0] + 0.5, self._start[1] + 0.5, _NONE))
 
     def observe(self, states: np.ndarray) -> View:
-        cell, disturbed = self._cell(states), states[:, 2] > 0
+        cell, intended = self._cell(states), states[:, 2].astype(np.int64)
         labels = {name: holds[cell] for name, holds in self._holds.items()}
-        return View(states[:, :2], labels, self._exposed[cell] & ~disturbed, disturbed)
+        seen = np.concatenate([states[:, :2], _SHOWN[intended]], axis=1)
+        return View(seen, labels, intended != _NONE, intended != _NONE)
 
     def step(
         self, states: np.ndarray, player: Player, actions: np.ndarray, rng: np.random.Generator
     ) -> np.ndarray:
+        shift = self._noise(len(states), rng)
         if player == Player.CONTROLLER:
-            shift = _MOVES[actions] + self._noise(len(states), rng)
+            exposed = self._exposed[self._cell(states)]
+            shift = (shift + _MOVES[actions]) * ~exposed[:, None]
+            states[:, 2] = np.where(exposed, actions, _NONE)
         else:
             away = np.sign(np.floor(states[:, :2]) - self._post)
-            shift = away * ((1 - 2 * actions) * rng.uniform(0, self.reach, len(states)))[:, None]
+            force = (1 - 2 * actions) * rng.uniform(0, self.reach, len(states))
+            shift += _MOVES[states[:, 2].astype(np.int64)] + away * force[:, None]
+            states[:, 2] = _NONE
         # One axis at a time, so that the robot slides along a wall and never crosses one.
         for axis, (low, high) in enumerate(self._room):
             cell = self._cell(states)
             moved = states[:, axis] + shift[:, axis]
             states[:, axis] = np.minimum(np.maximum(moved, low[cell]), high[cell])
-        states[:, 2] = player == Player.ADVERSARY
         return states
 
     def scripts(self) -> Sequence[Script]:
@@ -106,7 +115,7 @@ class ContinuousNavigation(LiveEnvironment):
         draw_map(axes, self._map, self._start, {})
         y, x = trail[:, 0] - 0.5, trail[:, 1] - 0.5
         for disturbed, colour in enumerate(("#0b5cad", "#c0392b")):
-            ends = np.flatnonzero(trail[1:, 2] == disturbed) + 1
+            ends = np.flatnonzero((trail[:-1, 2] != _NONE) == disturbed) + 1
             strokes = (np.c_[z[ends - 1], z[ends], ends * np.nan].ravel() for z in (x, y))
             axes.plot(*strokes, color=colour, lw=1, alpha=0.6)
         axes.plot(x[-1], y[-1], "o", color="#0b5cad", mec="white", ms=9, clip_on=False, zorder=5)

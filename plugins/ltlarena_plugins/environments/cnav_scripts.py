@@ -27,10 +27,10 @@ def controller(grid: Map, start: Place, post: Place) -> Policy | None:
         table = np.zeros(grid.shape, np.int64)
         for place, action in route.items():
             table[place] = action
-        return lambda seen, rng: table[tuple(seen.astype(np.int64).T)]
+        return lambda seen, rng: table[tuple(seen[:, :2].astype(np.int64).T)]
     charger, region = (0, post[1]), (0, post[1] + 1)
     if grid.contains(region) and "c" in grid[charger].labels and "r" in grid[region].labels:
-        return lambda seen, rng: _shuttle(seen[:, 0], seen[:, 1] - post[1], post[0])
+        return lambda seen, rng: _shuttle(seen[:, 0], seen[:, 1] - post[1])
     return None
 
 
@@ -48,9 +48,9 @@ def _route_to_trap(grid: Map) -> dict[Place, int]:
     return route
 
 
-def _shuttle(y: np.ndarray, x: np.ndarray, post_row: int) -> np.ndarray:
+def _shuttle(y: np.ndarray, x: np.ndarray) -> np.ndarray:
     """`x` counts from the charger's left edge. Up is also the way to wait for better noise."""
-    risky = (y > post_row - _SAFE) | (x > 1 - _SAFE)  # right might end beside the obstacle or in d
+    risky = x > 1 - _SAFE  # a move to the right might overshoot into d
     return np.select(
         [x < 0, x < 1, y >= 1],
         [_RIGHT, np.where(risky, _UP, _RIGHT), _UP],

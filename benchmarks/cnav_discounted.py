@@ -1,8 +1,12 @@
-"""What each reduction asks for on cnav3, with learning taken out of the question.
+"""What each reduction asks for on a navigation task, with learning taken out of the question.
+
+python benchmarks/cnav_discounted.py task=cnav3
 
 The plane is cut into a lattice and the discounted game is solved by value iteration, which sees
 the model and is no learner. Its greedy controller is then scored on the real task.
 """
+
+import sys
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,13 +17,13 @@ from ltlarena import Player
 from ltlarena.evaluation.rollouts import Rollouts, Trial
 from ltlarena.reduction import END
 
-NODES, SAMPLES = 16, 100  # along each side of a cell, its edges included; for each move
-SHAPE = (2, 3 * NODES, 5 * NODES)
+NODES, SAMPLES = 10, 60  # along each side of a cell, its edges included; for each move
+SHAPE = (5, 3 * NODES, 5 * NODES)
 
-task, rng = ltlarena.load_task("task=cnav3"), np.random.default_rng(0)
-disturbed, *nodes = np.indices(SHAPE).reshape(3, -1)
+task, rng = ltlarena.load_task(sys.argv[1]), np.random.default_rng(0)
+intended, *nodes = np.indices(SHAPE).reshape(3, -1)
 places = [node // NODES + node % NODES / (NODES - 1) * (1 - 1e-9) for node in nodes]
-lattice = np.column_stack([*places, disturbed])
+lattice = np.column_stack([*places, intended])
 view, count = task.rules.observe(lattice), len(lattice)
 
 
@@ -32,7 +36,14 @@ def nearest(states: np.ndarray) -> np.ndarray:
 def transitions(action: int) -> csr_array:
     rows = np.repeat(np.arange(count), SAMPLES)
     moved = [
-        nearest(task.rules.step(lattice[rows], player, np.full(len(rows), action % choices), rng))
+        nearest(
+            task.rules.step(
+                np.minimum(lattice[rows], [9, 9, 4 - player]),
+                player,
+                np.full(len(rows), action % choices),
+                rng,
+            )
+        )
         for player, choices in zip(Player, (4, 2), strict=True)
     ]
     columns = np.where(view.player[rows], moved[1], moved[0])
@@ -40,7 +51,7 @@ def transitions(action: int) -> csr_array:
 
 
 def score(reduction: str, eps: float) -> float:
-    simulator = ltlarena.load_simulator("task=cnav3", f"reduction={reduction}", f"eps={eps}")
+    simulator = ltlarena.load_simulator(sys.argv[1], f"reduction={reduction}", f"eps={eps}")
     tables, automaton = simulator.tables, task.automaton
     sets = [{name for name in view.labels if view.labels[name][s]} for s in range(count)]
     after, colour = automaton.tabulate(sets).transpose(2, 1, 0)
@@ -51,7 +62,7 @@ def score(reduction: str, eps: float) -> float:
     np.add.at(onward, (*np.divmod(row, automaton.colours), tables.next_mode), kept)
     reward, onward = reward.T[colour][..., None], onward.transpose(1, 0, 2)[colour]
     value, change = np.zeros((count, automaton.states, tables.modes)), 1.0
-    while change > 1e-6:
+    while change > 1e-5:
         ahead = np.stack([(p @ value.reshape(count, -1)).reshape(value.shape) for p in moves], -1)
         q = reward + onward @ ahead[np.arange(count)[:, None], after]
         q = np.where(view.half_move[:, None, None, None], ahead, q)
@@ -64,5 +75,5 @@ def score(reduction: str, eps: float) -> float:
 
 
 moves = [transitions(action) for action in range(4)]
-cases = [("pg", 0.25), ("mpg", 0.25), ("mpg", 0.15)]
+cases = [("pg", 0.25), ("mpg", 0.25), ("mpg", 0.1)]  # it knows no moves between modes
 print_table(("reduction", "eps", "estimate"), [(*case, f"{score(*case):.3f}") for case in cases])
