@@ -13,7 +13,7 @@ REDUCTIONS = ("pg", "mpg", "tmpg", "apg")
 # Every state and action must be tried often for its value to be right, so exploration stays on.
 THOROUGH = {"explore_end": 1.0, "horizon": 10, "rate": 0.003, "rate_end": 1e-5, "target_every": 5}
 SMALL_TQC = {"horizon": 10, "turn": 1000, "warm_up": 200, "rate": 0.003, "polyak": 0.1, "batch": 64}
-THOROUGH_TQC = SMALL_TQC | {"entropy": 0.3, "temperature": 0.05, "update_every": 2}
+THOROUGH_TQC = SMALL_TQC | {"turn": 6000, "warm_up": 4000, "update_every": 2}
 
 
 def learner(name, **settings):

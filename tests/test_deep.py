@@ -131,8 +131,8 @@ def test_dqn_finds_the_chargers_discounted_values(reduction, request):
 
 
 def test_tqcs_critics_find_known_values():
-    training = learner("tqc", **THOROUGH_TQC).start(detour_simulator(), 0, 16_000)
-    training.advance(16_000)
+    training = learner("tqc", **THOROUGH_TQC).start(detour_simulator(), 0, 12_000)
+    training.advance(12_000)
     print(f"largest error: {(error := critic_error(training)):.4f}")
     assert error < 0.05
 

@@ -51,6 +51,8 @@ def test_dqn_finds_the_chargers_discounted_values(reduction, steps, request):
         request.getfixturevalue("full")
     task, simulator = ltlarena.load_task("task=charger"), simulator_of("charger", reduction)
     settings = THOROUGH | {"update_every": 8, "target_every": 2, "warm_up": 500}
+    if reduction == "mpg":  # it has states that are seldom reached
+        steps, settings = 120_000, settings | {"update_every": 32, "horizon": 5, "batch": 1024}
     if reduction == "apg":  # its rare rewards need many more samples
         steps, settings = 400_000, settings | {"update_every": 64, "batch": 2048, "buffer": 500_000}
     with trained("rllib_dqn", simulator, steps, **settings) as training:
@@ -79,6 +81,14 @@ def test_each_row_keeps_its_own_discount_and_next_state():
         assert 750 < training.steps == np.sum(np.abs(rows[:, len(seen[0]) + 2]) < 1) <= 800
 
 
+def test_the_runner_has_the_learners_weights_and_exploration():
+    with trained("rllib_dqn", simulator_of("cnav1"), 400, **SMALL, update_every=20) as training:
+        training.play()
+        theirs, ours = training.algorithm.env_runner.module["both"], training.learner.module["both"]
+        assert theirs.exploration == pytest.approx(0.05)
+        assert all(map(torch.equal, theirs.af.parameters(), ours.af.parameters()))
+
+
 def test_rllibs_loss_uses_the_discount_of_each_row():
     with trained("rllib_dqn", simulator_of("cnav3"), 99, 10**4, double=False, **SMALL) as training:
         rows, widths = training.replay.sample(64, training.rng), training.replay.widths
@@ -99,7 +109,7 @@ def test_rllibs_loss_uses_the_discount_of_each_row():
 def test_an_agents_reward_is_discounted_across_the_others_moves():
     """RLlib would sum the rewards between two turns as they are."""
     with trained(
-        "rllib_tqc", detour_simulator(), 900, **SMALL | {"horizon": 10, "warm_up": 900}
+        "rllib_tqc", detour_simulator(), 900, **SMALL | {"horizon": 10, "warm_up": 900, "turn": 200}
     ) as t:
         replay = t.replays[Player.ADVERSARY]
         _, action, reward, discount, _ = np.split(
@@ -129,7 +139,7 @@ def test_a_frozen_player_does_not_change():
 
 
 def test_tqcs_critics_find_known_values(full):
-    with trained("rllib_tqc", detour_simulator(), 16_000, **THOROUGH_TQC) as training:
+    with trained("rllib_tqc", detour_simulator(), 12_000, **THOROUGH_TQC) as training:
         print(f"largest error: {(error := critic_error(training)):.4f}")
         assert error < 0.05
 

@@ -1,6 +1,6 @@
 # @package _global_
 # The robot-arm study of Bozkurt, Wang, Zavlanos and Pajic. Their text gives no budget.
-steps: 3e5
+steps: 1e6
 seeds: 4
 hydra:
   sweeper:

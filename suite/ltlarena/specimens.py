@@ -53,7 +53,10 @@ class LiveFork(LiveEnvironment):
         from gymnasium.spaces import Box, Discrete
 
         line: Any = Box(-1, 1, (1,))
-        kinds = {"discrete": (Discrete(2), Discrete(2)), "mixed": (line, Discrete(2))}
+        kinds: dict[str, Any] = {
+            "discrete": (Discrete(2), Discrete(2)),
+            "mixed": (line, Discrete(2)),
+        }
         return Spaces(line, *kinds.get(self.kind, (line, line)))
 
     def declared_labels(self) -> list[str]:

@@ -25,13 +25,15 @@ class TakingTurns(DeepTraining):
         self.parts |= {f"replay{i}": replay for i, replay in enumerate(self.replays)}
 
     def remember(self, steps: int, closed: Mapping[Player, Any]) -> tuple[Player, range]:
-        """Keep both players' transitions. Returns who learns now, and its updates: one for each
+        """Keep the new transitions. Returns who learns now, and its updates: one for each
         `update_every` steps, and at most one for each transition if it moves less often."""
         settings = self.settings
         player, added = settings.learning(self.steps, self.live.has_adversary), [0, 0]
         for owner, (*parts, complete) in closed.items():
-            self.replays[owner].add(*(part[complete] for part in parts))
-            added[owner] = int(complete.sum())
+            # The adversary's rewards sum up the controller's play, which must hold still for that.
+            if owner == Player.CONTROLLER or player == Player.ADVERSARY:
+                self.replays[owner].add(*(part[complete] for part in parts))
+                added[owner] = int(complete.sum())
         self.steps += steps
         if self.steps <= settings.warm_up:
             return player, range(0)

@@ -51,6 +51,7 @@ class Driven(DeepTraining):
             rollout_fragment_length=settings.fragment,
             sample_timeout_s=None,
         )
+        config.fault_tolerance(restart_failed_env_runners=False)  # fail, rather than play no more
         config.learners(num_gpus_per_learner=int(kind == "cuda"), local_gpu_idx=device.index or 0)
         config.training(
             gamma=1.0, n_step=1, grad_clip=None, train_batch_size_per_learner=settings.batch
@@ -98,9 +99,8 @@ class Driven(DeepTraining):
     def running(self) -> Iterator[None]:
         """RLlib draws from torch's global generator, so each training keeps its own state of it."""
         with super().running(), torch.random.fork_rng(devices=[]), warnings.catch_warnings():
-            warnings.filterwarnings(
-                "ignore", "Using a target size"
-            )  # its TQC broadcasts on purpose
+            # Its TQC loss broadcasts on purpose.
+            warnings.filterwarnings("ignore", "Using a target size")
             torch.set_rng_state(self._torch_state)
             yield
             self._torch_state = torch.get_rng_state()
