@@ -138,6 +138,17 @@ def test_a_frozen_player_does_not_change():
             assert same == [other != player for other in Player]
 
 
+@pytest.mark.parametrize("name", ["dqn", "tqc"])
+def test_the_networks_are_as_large_as_the_plain_learners(name):
+    simulator = detour_simulator() if name == "tqc" else simulator_of("cnav1")
+    plain = learner(name, hidden=[9, 7]).start(simulator, 0, 1)
+    nets = [part for key, part in plain.parts.items() if key.startswith(("q", "act", "cri", "lag"))]
+    with trained(f"rllib_{name}", simulator, 0, 1, hidden=[9, 7]) as training:
+        modules = training.learner.module.values()
+        size = sum(part.numel() for module in modules for part in module.parameters())
+    assert size == sum(net.weights.numel() for net in nets)
+
+
 def test_tqcs_critics_find_known_values(full):
     with trained("rllib_tqc", detour_simulator(), 12_000, **THOROUGH_TQC) as training:
         print(f"largest error: {(error := critic_error(training)):.4f}")
