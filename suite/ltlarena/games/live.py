@@ -121,4 +121,4 @@ class LiveEnvironment(Environment, ABC):
         """Draw the last of the states that one episode has gone through."""
         seen = np.asarray(self.observe(trail).observation)[:, :10]
         axes.plot(seen, lw=1.2, marker="o", ms=4, markevery=[-1])
-        axes.set(xlabel="moves", ylabel="observation")
+        axes.set_xlabel("the observation, move by move")

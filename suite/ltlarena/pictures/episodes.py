@@ -117,5 +117,6 @@ def _panel(
     strip.set(xlim=(0, length + 1), ylim=(-0.6, colours - 0.4), yticks=sorted({0, colours - 1}))
     strip.set_xlabel("step", size=8, labelpad=1)
     strip.set_ylabel("colour", size=8)
+    strip.locator_params("x", integer=True)
     strip.tick_params(labelsize=7)
     strip.spines[["top", "right"]].set_visible(False)
