@@ -1,6 +1,7 @@
 """Known values for the deep learners: the charger's, and those of a tiny continuous game."""
 
 import numpy as np
+import torch
 from gymnasium.spaces import Box
 
 import ltlarena
@@ -24,6 +25,14 @@ def simulator_of(task, reduction="mpg"):
     return ltlarena.load_simulator(f"task={task}", f"reduction={reduction}", "eps=0.25")
 
 
+def episodes_at(live, product, states, seed=0):
+    """A copy of the live product in each of these states of the finite one."""
+    episodes = live.episodes(len(states), np.random.default_rng(seed))
+    triples = np.unravel_index(product.triple[states], product.shape)
+    episodes.restore(dict(zip(("states", "state", "mode"), triples, strict=True)))
+    return episodes
+
+
 def exact_values(task, simulator, sweeps=5000):
     """Each state of the product as an observation, and its legal actions' discounted values."""
     tables, live = simulator.tables, simulator.live()
@@ -37,10 +46,7 @@ def exact_values(task, simulator, sweeps=5000):
         q = np.add.reduceat(edges, graph.edge_start[:-1])
         most, least = (f.reduceat(q, graph.choice_start[:-1]) for f in (np.maximum, np.minimum))
         value = np.where(graph.owner == 0, most, least)
-    episodes = live.episodes(graph.states, np.random.default_rng(0))
-    triples = np.unravel_index(product.triple, product.shape)
-    episodes.restore(dict(zip(("states", "state", "mode"), triples, strict=True)))
-    return episodes.observation, q
+    return episodes_at(live, product, np.arange(graph.states)).observation, q
 
 
 def value_error(task, simulator, training):
@@ -107,3 +113,13 @@ def critic_error(training):
         pairs = np.column_stack([episodes.observation, actions]).astype(np.float32)
         errors += list(training.values(player, pairs) - list(known.values()))
     return np.abs(errors).max()
+
+
+def assert_only_the_learning_player_changes(training, weights, length, lead):
+    """Watch three turns of `length` steps, each from `lead` steps in."""
+    for turn, player in enumerate((Player.CONTROLLER, Player.ADVERSARY, Player.CONTROLLER)):
+        training.advance(length * turn + lead)
+        before = weights()
+        training.advance(length * turn + length)
+        same = [torch.equal(*pair) for pair in zip(before, weights(), strict=True)]
+        assert same == [other != player for other in Player]

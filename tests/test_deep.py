@@ -17,6 +17,7 @@ from deep_support import (
     THOROUGH,
     THOROUGH_TQC,
     Detour,
+    assert_only_the_learning_player_changes,
     critic_error,
     detour_simulator,
     learner,
@@ -24,7 +25,7 @@ from deep_support import (
     simulator_of,
     value_error,
 )
-from ltlarena import Player, View, testing
+from ltlarena import View, testing
 from ltlarena.runs import snapshot
 from ltlarena_plugins.learners.deep.mlp import Adam
 from ltlarena_plugins.learners.deep.replay import Replay
@@ -146,12 +147,7 @@ def test_a_frozen_player_does_not_change():
             for agent in training.agents
         ]
 
-    for turn, player in enumerate((Player.CONTROLLER, Player.ADVERSARY, Player.CONTROLLER)):
-        training.advance(1000 * turn + 100)
-        before = weights()
-        training.advance(1000 * turn + 1000)
-        same = [torch.equal(*pair) for pair in zip(before, weights(), strict=True)]
-        assert same == [other != player for other in Player]
+    assert_only_the_learning_player_changes(training, weights, 1000, 100)
 
 
 @pytest.mark.parametrize("opening", [False, True])

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ltlarena
-from deep_support import REDUCTIONS, Detour, exact_values, live_task, simulator_of
+from deep_support import REDUCTIONS, Detour, episodes_at, exact_values, live_task, simulator_of
 from ltlarena import LtlarenaError, Player, Simulator, Task, Turns, View, colour_automaton
 from ltlarena.games.random import random_game
 from ltlarena.product.simulator import training_product
@@ -32,10 +32,7 @@ def test_it_samples_the_finite_product(seed, reduction):
     graph, outcome, samples = product.graph, product.outcome, 2000
     state = np.repeat(graph.choice_state(), samples)
     action = np.repeat(np.nonzero(seen[:, live.turn + 1 :])[1], samples)
-    episodes = live.episodes(len(state), np.random.default_rng(seed))
-    triples = np.unravel_index(product.triple[state], product.shape)
-    episodes.restore(dict(zip(("states", "state", "mode"), triples, strict=True)))
-    moved = episodes.step(action, action)
+    moved = episodes_at(live, product, state, seed).step(action, action)
 
     def by_choice(values):
         return np.add.reduceat((graph.probability * values.T).T, graph.edge_start[:-1])

@@ -14,8 +14,10 @@ from deep_support import (
     SMALL_TQC,
     THOROUGH,
     THOROUGH_TQC,
+    assert_only_the_learning_player_changes,
     critic_error,
     detour_simulator,
+    episodes_at,
     exact_values,
     learner,
     simulator_of,
@@ -67,9 +69,7 @@ def test_each_row_keeps_its_own_discount_and_next_state():
     live, (seen, _) = simulator.live(), exact_values(task, simulator, sweeps=1)
     state, action = np.nonzero(np.tile(seen[:, live.turn + 1 :], (200, 1)))
     product = training_product(task, simulator.tables)
-    triples = np.unravel_index(product.triple[state % len(seen)], product.shape)
-    episodes = live.episodes(len(state), np.random.default_rng(0))
-    episodes.restore(dict(zip(("states", "state", "mode"), triples, strict=True)))
+    episodes = episodes_at(live, product, state % len(seen))
     before, moved = episodes.observation, episodes.step(action, action)
     sign, next_sign = (1 - 2 * rows[:, live.turn] for rows in (before, moved.after))
     parts = before, action, sign * moved.reward, sign * next_sign * moved.discount, moved.after
@@ -130,12 +130,7 @@ def test_a_frozen_player_does_not_change():
             own = [[*modules[name].parameters(), alphas[name]] for name in training.modules]
             return [torch.cat([part.detach().flatten() for part in parts]) for parts in own]
 
-        for turn, player in enumerate((Player.CONTROLLER, Player.ADVERSARY, Player.CONTROLLER)):
-            training.advance(300 * turn + 80)
-            before = weights()
-            training.advance(300 * turn + 300)
-            same = [torch.equal(*pair) for pair in zip(before, weights(), strict=True)]
-            assert same == [other != player for other in Player]
+        assert_only_the_learning_player_changes(training, weights, 300, 80)
 
 
 @pytest.mark.parametrize("name", ["dqn", "tqc"])

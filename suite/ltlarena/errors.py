@@ -5,7 +5,7 @@ import importlib
 import os
 import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import ModuleType
 
@@ -49,6 +49,15 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> LtlarenaError:
     close = difflib.get_close_matches(name, names, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     return LtlarenaError(f"Unknown {kind} {name!r}.{hint} Known: {', '.join(names) or 'none'}.")
+
+
+def check_bounds(
+    settings: object, bounds: Mapping[str, tuple[float, float]], prefix: str = ""
+) -> None:
+    """Refuse an attribute that is set and lies outside its bounds."""
+    for key, (low, high) in bounds.items():
+        if (value := getattr(settings, key)) is not None and not low <= value <= high:
+            raise LtlarenaError(f"{prefix}{key} must lie from {low} to {high:g}, not {value}.")
 
 
 def require(module: str, extra: str) -> ModuleType:

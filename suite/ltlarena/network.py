@@ -13,7 +13,7 @@ from ltlarena.errors import LtlarenaError
 from ltlarena.files import digest, pack_arrays
 from ltlarena.reduction import Memory
 
-FORMAT = 1
+FORMAT = 1  # of `strategy.npz`, for tables too
 
 Layers = Sequence[tuple[np.ndarray, np.ndarray]]
 

@@ -10,11 +10,9 @@ import numpy as np
 from ltlarena.errors import LtlarenaError
 from ltlarena.files import digest, pack_arrays, unpack_arrays
 from ltlarena.games.graph import Player
-from ltlarena.network import NetworkStrategy
+from ltlarena.network import FORMAT, NetworkStrategy
 from ltlarena.reduction import Memory
 from ltlarena.task import Task
-
-FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 _EXAMPLES = """examples:
@@ -96,6 +97,11 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     elif rest:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     return arguments
+
+
+def folders_among(words: Sequence[str]) -> list[str]:
+    """The words that name a run's folder, and are no overrides."""
+    return [word for word in words if "=" not in word or Path(word).exists()]
 
 
 def _add_leaderboard(parser: argparse.ArgumentParser) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ltlarena import registry
+from ltlarena.cli.arguments import folders_among
 from ltlarena.cli.terminal import write_files
 from ltlarena.errors import LtlarenaError, describe, warn
 from ltlarena.evaluation.rollouts import Estimate, Rollouts, estimate, references
@@ -27,7 +28,7 @@ AnyTask = TypeVar("AnyTask", Task, LiveTask)
 def replay(arguments: Namespace) -> None:
     catalogue = Catalogue.standard(arguments.config_dir)
     words = arguments.overrides
-    folders = [word for word in words if "=" not in word or Path(word).exists()]
+    folders = folders_among(words)
     if len(folders) > 1 or not words:
         raise LtlarenaError("Give one run's folder, or a task as in task=cnav3.")
     words = [word for word in words if word not in folders]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ltlarena.cli.arguments import folders_among
 from ltlarena.cli.terminal import write_files
 from ltlarena.errors import LtlarenaError
 from ltlarena.evaluation import optimum
@@ -50,7 +51,7 @@ def show(arguments: Namespace) -> None:
 
 
 def export(arguments: Namespace) -> None:
-    folders = [word for word in arguments.overrides if "=" not in word or Path(word).exists()]
+    folders = folders_among(arguments.overrides)
     if not folders:
         config, task = _load(arguments)
         write_files(config.out or Path("exported", safe_name(task.name)), export_task(finite(task)))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ltlarena.errors import LtlarenaError
+from ltlarena.errors import LtlarenaError, check_bounds
 from ltlarena.games.graph import Player
 from ltlarena.network import NetworkStrategy
 from ltlarena.reduction import Memory
@@ -42,9 +42,7 @@ class Rollouts:
             "curve_episodes": (1, 1e7),
             "adversary_episodes": (0, 1e7),
         }
-        for key, (low, high) in bounds.items():
-            if (value := getattr(self, key)) is not None and not low <= value <= high:
-                raise LtlarenaError(f"rollouts.{key} must lie from {low} to {high:g}, not {value}.")
+        check_bounds(self, bounds, "rollouts.")
 
 
 class Estimate(NamedTuple):

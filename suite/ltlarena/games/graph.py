@@ -87,3 +87,12 @@ def is_partition(start: np.ndarray, rows: int, entries: int, least: int = 1) -> 
 def is_within(values: np.ndarray, low: int, high: int) -> bool:
     """Whether `values` is a vector with entries from `low` up to but excluding `high`."""
     return bool(values.ndim == 1 and np.all((values >= low) & (values < high)))
+
+
+def draw_entries(
+    before: np.ndarray, start: np.ndarray, rows: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """An entry of each of some rows, whose probabilities sum to 1. Row r has the entries
+    `start[r]:start[r + 1]`, and `before[i]` is the sum of all probabilities before entry i."""
+    drawn = before[start[rows]] + rng.random(len(rows))
+    return np.minimum(before.searchsorted(drawn, "right"), start[rows + 1]) - 1

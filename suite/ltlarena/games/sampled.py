@@ -7,7 +7,7 @@ from gymnasium.spaces import Box, Discrete
 
 from ltlarena.errors import LimitError
 from ltlarena.games.finite import HALF_MOVE, FiniteGame
-from ltlarena.games.graph import Player
+from ltlarena.games.graph import Player, draw_entries
 from ltlarena.games.live import LiveEnvironment, Spaces, View
 
 MAX_STATES, MAX_ACTIONS = 2**16, 256
@@ -62,6 +62,5 @@ class SampledGame(LiveEnvironment):
     ) -> np.ndarray:
         graph = self.game.graph
         choice = graph.choice_start[states] + actions
-        first, end = graph.edge_start[choice], graph.edge_start[choice + 1]
-        edge = self._before.searchsorted(self._before[first] + rng.random(len(states)), "right") - 1
-        return graph.target[np.minimum(edge, end - 1)].astype(np.int64)
+        edge = draw_entries(self._before, graph.edge_start, choice, rng)
+        return graph.target[edge].astype(np.int64)

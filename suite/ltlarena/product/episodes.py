@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ltlarena.errors import LtlarenaError
-from ltlarena.games.graph import Player
+from ltlarena.games.graph import Player, draw_entries
 from ltlarena.games.live import Policy
 from ltlarena.reduction import END
 
@@ -57,16 +57,15 @@ class Episodes:
         self._discount = np.where(self._end, 0.0, 1 - np.r_[tables.decay, 0.0])
         self._next_mode = np.r_[np.maximum(tables.next_mode, 0), 0]
         self._before = np.r_[0.0, np.cumsum(tables.probability)]
-        self._rows = np.arange(count)
         self._look()
 
     def step(self, controller: np.ndarray, adversary: np.ndarray | None = None) -> Moved:
         """Make a move in every copy, with its row of the actions of the player whose turn it is.
         Copies whose episodes are over start again."""
         simulator, tables = self.simulator, self.simulator.tables
-        actions = controller, self._rows * 0 if adversary is None else adversary
+        actions = controller, np.zeros_like(self.player) if adversary is None else adversary
         turns = [self.player == 0, self.player == 1]
-        read = ~np.asarray(self.view.half_move, bool) & (self._rows >= 0)
+        read = ~np.full(len(self.player), self.view.half_move, bool)
         for player in _PLAYERS:
             self._check(actions[player], turns[player], player)
         mode = self.mode
@@ -77,7 +76,8 @@ class Episodes:
                 mode[leaving] = tables.move_target[(tables.move_start[mode] + move)[leaving]]
                 turns[0], read = turns[0] & ~leaving, read & ~leaving
         state, colour = simulator._reading[self.state, self._letters].T
-        outcome = np.where(read, self._sample(mode * tables.colours + colour), -1)
+        drawn = draw_entries(self._before, tables.start, mode * tables.colours + colour, self.rng)
+        outcome = np.where(read, drawn, -1)
         self.state = np.where(read, state, self.state)
         self.mode = np.where(read, self._next_mode[outcome], mode)
         self.age, self._idle = self.age + read, (self._idle + 1) * ~read
@@ -129,14 +129,8 @@ class Episodes:
         simulator = self.simulator
         self.view = view = simulator._rules.observe(self.states)
         self._letters = simulator._letters(view)
-        self.player = self._rows * 0 + view.player
+        self.player = np.full(len(self.states), view.player, np.int64)
         self.observation = simulator._encode(view, self._letters, self.state, self.mode)
-
-    def _sample(self, rows: np.ndarray) -> np.ndarray:
-        """An outcome of each of these rows of the reduction's tables."""
-        start = self.simulator.tables.start
-        drawn = self._before[start[rows]] + self.rng.random(len(rows))
-        return np.minimum(self._before.searchsorted(drawn, "right"), start[rows + 1]) - 1
 
     def _check(self, actions: np.ndarray, turn: np.ndarray, player: Player) -> None:
         if not len(own := actions[turn]):

@@ -41,7 +41,7 @@ class LiveSimulator:
         self._script = Script() if isinstance(task, Task) else task.script
         self._names = sorted(task.automaton.used_propositions())
         self._reading = task.automaton.tabulate(task.automaton.letters())
-        self._spaces = spaces = self._rules.spaces()
+        spaces = self._rules.spaces()
         self._own: tuple[Any, Any] = spaces.controller, spaces.adversary or Discrete(1)
         self._moves = np.diff(tables.move_start)
         self.has_adversary = spaces.adversary is not None
@@ -102,9 +102,10 @@ class LiveSimulator:
         view = self._rules.observe(np.arange(self._rules.game.graph.states))
         table = np.zeros((len(view.observation), len(self._reading), self.tables.modes), np.int32)
         own, count = self._own[0].n, np.asarray(view.actions)
+        letters = self._letters(view)
         for state, mode in np.ndindex(table.shape[1:]):
             memory = np.full(len(table), state), np.full(len(table), mode)
-            chosen = network.act(self._encode(view, self._letters(view), *memory))
+            chosen = network.act(self._encode(view, letters, *memory))
             table[:, state, mode] = np.where(chosen < own, chosen, chosen - own + count)
         table[np.asarray(view.player) == Player.ADVERSARY] = 0
         return Strategy(table, network.memory)

@@ -6,7 +6,7 @@ import typing
 from dataclasses import dataclass, field
 from typing import Any
 
-from ltlarena.errors import LtlarenaError
+from ltlarena.errors import LtlarenaError, check_bounds
 from ltlarena.evaluation.rollouts import Rollouts
 
 MOST_STEPS = 10**15
@@ -51,9 +51,7 @@ def check(config: Config) -> None:
         "save_every": (0, math.inf),
         "cores": (1, 4096),
     }
-    for key, (low, high) in bounds.items():
-        if (value := getattr(config, key)) is not None and not low <= value <= high:
-            raise LtlarenaError(f"{key} must lie from {low} to {high:g}, not {value}.")
+    check_bounds(config, bounds)
     config.rollouts.check()
     if config.ltl is not None and config.hoa is not None:
         raise LtlarenaError("Both ltl and hoa are given. Give the formula or the automaton.")

@@ -55,7 +55,6 @@ def train(
     job: Job,
     simulator: Simulator,
     seeds: Sequence[int],
-    snapshots: Mapping[int, bytes],
     clock: Callable[[], float] = time.process_time,
 ) -> Iterator[int | Saved | Trained]:
     """Yield the steps of each stretch of learning, over all seeds, a snapshot now and then, and
@@ -68,7 +67,7 @@ def train(
         trainings = job.learner.start_group(simulator, seeds, config.steps)
         for training in trainings:
             stack.callback(training.close)
-        if step := _resume(trainings, results, snapshots):
+        if step := _resume(trainings, results, job.snapshots):
             yield step * len(seeds)
         longest = min(max(config.steps // _PAUSES, 1), _LONGEST_STRIDE)
         stride, saved_at = min(FIRST_CHECKPOINT, longest), time.monotonic()
@@ -78,8 +77,9 @@ def train(
                 begun, started = clock(), time.monotonic()
                 for training in trainings:
                     training.advance(step)
+                share = (clock() - begun) / len(seeds)
                 for result in results:
-                    result.train_cpu_s += (clock() - begun) / len(seeds)
+                    result.train_cpu_s += share
                 if time.monotonic() - started < _STRIDE_SECONDS and step - before == stride:
                     stride = min(2 * stride, longest)
                 if config.save_every and time.monotonic() - saved_at > config.save_every:

@@ -52,7 +52,7 @@ def execute(job: Job, seeds: Sequence[int], cores: int | None) -> Iterator[Event
 
     def work(group: Sequence[int]) -> Iterator[_Item]:
         try:
-            yield from train(job, simulator, group, job.snapshots, clock)
+            yield from train(job, simulator, group, clock)
         except (Exception, SystemExit) as error:
             yield _failure(group, error)
 
