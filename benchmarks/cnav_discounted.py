@@ -15,6 +15,7 @@ import ltlarena
 from common import print_table
 from ltlarena import Player
 from ltlarena.evaluation.rollouts import Rollouts, Trial
+from ltlarena.product.encoding import Encoding
 from ltlarena.reduction import END
 
 NODES, SAMPLES = 10, 60  # along each side of a cell, its edges included; for each move
@@ -69,7 +70,7 @@ def score(reduction: str, eps: float) -> float:
         best = np.where(view.player[:, None, None], q.min(-1), q.max(-1))
         value, change = best, np.abs(best - value).max()
     trial = Trial(task, "random", Rollouts())
-    trial.simulator = type(trial.simulator)(task, tables.memory().tables(automaton.colours))
+    trial.encoding = Encoding(task, tables.memory().tables(automaton.colours))
     trial.controller = lambda e: q[nearest(e.states), e.state, e.mode].argmax(1)
     return trial.estimate(np.random.default_rng(0)).value
 

@@ -97,7 +97,9 @@ class Wrapped(LabelledEnvironment):
 @pytest.mark.parametrize("source", ["FrozenLake-v1", "Blackjack-v1", "Pendulum-v1"])
 def test_other_kinds_of_space_work(source):
     testing.check_environment(Wrapped(source=source))
-    found = ltlarena.estimate(live_task(Wrapped(source=source)), "random", ltlarena.Rollouts(20))
+    found = ltlarena.estimate(
+        live_task(Wrapped(source=source)), "random", ltlarena.Rollouts(episodes=20)
+    )
     assert found.value > 0.3
 
 

@@ -17,6 +17,7 @@ from deep_support import Detour, live_task, simulator_of
 from ltlarena import LtlarenaError, Rollouts, Script
 from ltlarena.evaluation.rollouts import Trace, Trial, wilson_interval
 from ltlarena.runs.scoring import Scorer
+from ltlarena.specimens import Fines
 from support import ROOT, edit_records, records, write
 
 SHORT = ("rollouts.episodes=40", "rollouts.length=12", "rollouts.adversary_episodes=100")
@@ -71,7 +72,7 @@ def test_a_trained_adversary_finds_what_the_script_misses():
 
     script = Script(adversary=lambda seen, rng: np.ones((len(seen), 1)))
     task = dataclasses.replace(live_task(Remembering()), script=script)
-    live = Trial(task, "random", Rollouts()).simulator
+    live = ltlarena.Simulator(task, Fines().tabulate(task.automaton.colours)).live()
     onward = live.strategy([(np.zeros((live.observation_space.shape[0], 1)), np.ones(1))])
     scorer = Scorer(task, Rollouts(episodes=50, length=8, adversary_episodes=400), 0)
     assert scorer(onward, last=True) == 1

@@ -59,11 +59,6 @@ class NetworkStrategy:
             arrays |= {f"weight{index}": weight, f"bias{index}": bias}
         return pack_arrays(FORMAT, arrays | self.memory._asdict())
 
-    @classmethod
-    def from_arrays(cls, arrays: Mapping[str, Any]) -> NetworkStrategy:
-        layers = [(arrays[f"weight{i}"], arrays[f"bias{i}"]) for i in range(arrays["layers"])]
-        return cls(layers, bool(arrays["continuous"]), Memory.from_arrays(arrays))
-
 
 def forward(layers: Layers, inputs: np.ndarray) -> np.ndarray:
     for weight, bias in layers[:-1]:
@@ -77,3 +72,8 @@ def decide(output: np.ndarray, observation: np.ndarray, continuous: bool) -> Any
         return np.tanh(output)
     legal = np.asarray(observation)[..., -output.shape[-1] :] > 0
     return np.where(legal, output, -np.inf).argmax(axis=-1)
+
+
+def network_from_arrays(arrays: Mapping[str, Any]) -> NetworkStrategy:
+    layers = [(arrays[f"weight{i}"], arrays[f"bias{i}"]) for i in range(arrays["layers"])]
+    return NetworkStrategy(layers, bool(arrays["continuous"]), Memory.from_arrays(arrays))

@@ -10,7 +10,7 @@ import numpy as np
 from ltlarena.errors import LtlarenaError
 from ltlarena.files import digest, pack_arrays, unpack_arrays
 from ltlarena.games.graph import Player
-from ltlarena.network import FORMAT, NetworkStrategy
+from ltlarena.network import FORMAT, NetworkStrategy, network_from_arrays
 from ltlarena.reduction import Memory
 from ltlarena.task import Task
 
@@ -31,28 +31,6 @@ class Strategy:
     def fingerprint(self) -> str:
         return digest(self.actions, *(self.memory or ()))
 
-    def checked_memory(self, task: Task) -> Memory:
-        """The memory, once it is sure that the strategy is a legal one for the task."""
-        colours, graph = task.automaton.colours, task.game.graph
-        memory = self.memory or Memory.none(colours)
-        memory.check(colours)
-        shape = (graph.states, task.automaton.states, memory.modes)
-        if self.actions.shape != shape or self.actions.dtype.kind not in "iu":
-            raise LtlarenaError(
-                f"The strategy has a {self.actions.dtype} table of shape {self.actions.shape}. "
-                f"This task needs integers of shape {shape}: states, automaton states, modes."
-            )
-        count = np.diff(graph.choice_start)[:, None, None] + np.diff(memory.move_start)
-        illegal = (self.actions < 0) | (self.actions >= count)
-        illegal[graph.owner != Player.CONTROLLER] = False
-        if illegal.any():
-            place = tuple(np.argwhere(illegal)[0].tolist())
-            raise LtlarenaError(
-                f"The strategy takes action {self.actions[place]} in (state, automaton state, "
-                f"mode) {place}, where there is no such action."
-            )
-        return memory
-
     def to_bytes(self) -> bytes:
         """The content of `strategy.npz`."""
         small = self.actions.astype(np.min_scalar_type(self.actions.max()))
@@ -64,7 +42,7 @@ class Strategy:
         """Read a `strategy.npz`, of either kind."""
         with unpack_arrays(Path(path), FORMAT) as arrays:
             if "layers" in arrays:
-                return NetworkStrategy.from_arrays(arrays)
+                return network_from_arrays(arrays)
             actions = arrays["actions"].astype(np.int32, casting="same_kind")
             return Strategy(actions, Memory.from_arrays(arrays) if "start" in arrays else None)
 
@@ -74,3 +52,26 @@ def table_of(strategy: Strategy | NetworkStrategy) -> Strategy:
     if not isinstance(strategy, Strategy):
         raise LtlarenaError("A finite game needs a strategy that is a table, and this is not one.")
     return strategy
+
+
+def checked_memory(strategy: Strategy, task: Task) -> Memory:
+    """The memory, once it is sure that the strategy is a legal one for the task."""
+    colours, graph = task.automaton.colours, task.game.graph
+    memory = strategy.memory or Memory.none(colours)
+    memory.check(colours)
+    shape = (graph.states, task.automaton.states, memory.modes)
+    if strategy.actions.shape != shape or strategy.actions.dtype.kind not in "iu":
+        raise LtlarenaError(
+            f"The strategy has a {strategy.actions.dtype} table of shape {strategy.actions.shape}. "
+            f"This task needs integers of shape {shape}: states, automaton states, modes."
+        )
+    count = np.diff(graph.choice_start)[:, None, None] + np.diff(memory.move_start)
+    illegal = (strategy.actions < 0) | (strategy.actions >= count)
+    illegal[graph.owner != Player.CONTROLLER] = False
+    if illegal.any():
+        place = tuple(np.argwhere(illegal)[0].tolist())
+        raise LtlarenaError(
+            f"The strategy takes action {strategy.actions[place]} in (state, automaton state, "
+            f"mode) {place}, where there is no such action."
+        )
+    return memory

@@ -12,8 +12,8 @@ import numpy as np
 from ltlarena.errors import LtlarenaError
 from ltlarena.files import digest, pack_arrays, unpack_arrays
 from ltlarena.games.environment import FiniteEnvironment
-from ltlarena.games.finite import FiniteGame
-from ltlarena.games.live import LiveEnvironment, Script
+from ltlarena.games.finite import FiniteGame, game_from_arrays, game_to_arrays
+from ltlarena.games.live import LiveEnvironment, Script, check_spaces
 from ltlarena.logic.automaton import Automaton
 from ltlarena.logic.hoa import parse_hoa
 
@@ -44,7 +44,7 @@ class Task:
 
     def to_bytes(self) -> bytes:
         """The content of `task.npz`: plain data, which needs no plugin to be read again."""
-        return pack_arrays(FORMAT, self.game.to_arrays() | _texts(self))
+        return pack_arrays(FORMAT, game_to_arrays(self.game) | _texts(self))
 
     @staticmethod
     def load(path: str | Path) -> Task | LiveTask:
@@ -56,7 +56,7 @@ class Task:
                 return LiveTask(
                     LiveGame(str(arrays["live"]), frozenset(arrays["labels"].tolist())), *rest
                 )
-            return Task(FiniteGame.from_arrays(arrays), *rest)
+            return Task(game_from_arrays(arrays), *rest)
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class LiveGame:
 
     @classmethod
     def of(cls, environment: LiveEnvironment) -> LiveGame:
-        environment.check_spaces()
+        check_spaces(environment.spaces())
         return cls(digest(environment.identity()), frozenset(environment.declared_labels()))
 
 

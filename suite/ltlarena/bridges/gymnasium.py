@@ -12,7 +12,7 @@ from ltlarena.bridges.match import Match, Report
 from ltlarena.errors import LtlarenaError
 from ltlarena.games.graph import Player
 from ltlarena.games.live import Policy
-from ltlarena.product.simulator import Simulator
+from ltlarena.product.simulator import Simulator, scripted_adversary
 
 _MOST_TRIES = 100
 
@@ -29,7 +29,7 @@ class GymnasiumEnv(gymnasium.Env[np.ndarray, Any]):
         self, simulator: Simulator, horizon: int = 100, adversary: Policy | None = None
     ) -> None:
         self._match = match = Match(simulator, horizon)
-        self._adversary = adversary or match.live._script.adversary
+        self._adversary = adversary or scripted_adversary(simulator)
         self.observation_space = copy.deepcopy(match.live.observation_space)
         self.action_space = copy.deepcopy(match.live.action_spaces[Player.CONTROLLER])
 

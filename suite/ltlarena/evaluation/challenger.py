@@ -4,18 +4,12 @@ The cross-entropy method searches small networks for one that lowers the estimat
 no reward, so every reduction and every learner meets the same opponent.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ltlarena.evaluation.rollouts import Actor, Trial, odd_share
 from ltlarena.games.graph import Player
 from ltlarena.network import decide
-
-if TYPE_CHECKING:
-    from ltlarena.product.episodes import Episodes
+from ltlarena.product.episodes import Episodes
 
 GENERATIONS, HIDDEN = 20, 16
 _LARGEST_GENERATION = 1000
@@ -26,8 +20,8 @@ def train_adversary(trial: Trial, rng: np.random.Generator) -> Actor:
     """Each candidate plays one episode, and the next are drawn near those that did most harm."""
     budget = trial.settings.adversary_episodes
     count = min(max(budget // GENERATIONS, 1), _LARGEST_GENERATION)
-    space = trial.simulator.action_spaces[Player.ADVERSARY]
-    inputs = trial.simulator.observation_space.shape[0] + 1
+    space = trial.encoding.action_spaces[Player.ADVERSARY]
+    inputs = trial.encoding.observation_space.shape[0] + 1
     outputs = space.shape[0] if space.shape else int(space.n)
     size = inputs * HIDDEN + (inputs + HIDDEN) * outputs
 

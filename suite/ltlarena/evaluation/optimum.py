@@ -8,7 +8,7 @@ from ltlarena.errors import LtlarenaError
 from ltlarena.evaluation.almost_sure import almost_sure
 from ltlarena.evaluation.attractors import attract, incoming
 from ltlarena.evaluation.chains import best_choices, gains
-from ltlarena.evaluation.estimate import estimate
+from ltlarena.evaluation.guess import guess_values
 from ltlarena.evaluation.mdp import MAX_ROUNDS, best_response
 from ltlarena.games.graph import Graph, Player
 from ltlarena.product.arena import build_product
@@ -92,7 +92,7 @@ def _improve(
     strategy = graph.choice_start[:-1].copy()
     near, _ = attract(graph, incoming(graph), np.ones(graph.choices, bool), won, mine, strategy)
     if guess is None:
-        guess = estimate(graph, won, near & ~won)
+        guess = guess_values(graph, won, near & ~won)
     strategy = np.where(guess > 0, best_choices(graph, gains(graph, guess))[1], strategy)
     strategy[won & mine] = winning[won & mine]
     value, tried = guess, set()

@@ -5,26 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ltlarena.errors import LtlarenaError, check_bounds
 from ltlarena.games.graph import Player
 from ltlarena.network import NetworkStrategy
+from ltlarena.product.episodes import Episodes, Moved
 from ltlarena.reduction import Memory
 from ltlarena.task import LiveTask
 
-if TYPE_CHECKING:
-    from ltlarena.product.episodes import Episodes, Moved
-
-Actor = Callable[["Episodes"], np.ndarray]
+Actor = Callable[[Episodes], np.ndarray]
 
 _AT_ONCE = 1000
 _Z = 1.959963984540054  # the normal distribution's 97.5% point
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Rollouts:
     """How a live task is scored. `conf/config.yaml` says what each setting means."""
 
@@ -34,7 +32,7 @@ class Rollouts:
     curve_episodes: int | None = None
     adversary_episodes: int = 20_000
 
-    def check(self) -> None:
+    def __post_init__(self) -> None:
         bounds = {
             "episodes": (1, 1e7),
             "length": (2, 1e5),
@@ -45,7 +43,8 @@ class Rollouts:
         check_bounds(self, bounds, "rollouts.")
 
 
-class Estimate(NamedTuple):
+@dataclass(frozen=True)
+class Estimate:
     """The share of episodes that count as satisfying, with Wilson's 95% interval.
 
     `by_colour` is the share by the rule on colours, where the task has a rule of its own.
@@ -71,15 +70,15 @@ class Trial:
     """
 
     def __init__(self, task: LiveTask, strategy: NetworkStrategy | str, settings: Rollouts) -> None:
-        from ltlarena.product.live import LiveSimulator
+        from ltlarena.product.encoding import Encoding
 
         self.task, self.settings, colours = task, settings, task.automaton.colours
         memory = Memory.none(colours) if isinstance(strategy, str) else strategy.memory
         memory.check(colours)
-        self.simulator = LiveSimulator(task, memory.tables(colours))
+        self.encoding = Encoding(task, memory.tables(colours))
         self.controller: Actor
         if not isinstance(strategy, str):
-            self.simulator.check_fit(strategy)
+            self.encoding.check_fit(strategy)
             self.controller = lambda episodes: strategy.act(episodes.observation)
         elif strategy in references(task):
             script = task.script.controller if strategy == "scripted" else None
@@ -93,7 +92,7 @@ class Trial:
     ) -> Iterator[tuple[Episodes, Moved | None]]:
         """The episodes at the start and after each move, until all have their steps. The default
         adversary is the scripted one, or else a random one."""
-        episodes, script = self.simulator.episodes(count, rng, 2**60), self.task.script.adversary
+        episodes, script = Episodes(self.encoding, count, rng, 2**60), self.task.script.adversary
         yield episodes, None
         while episodes.age.min() < self.settings.length:
             answer = None
@@ -118,6 +117,11 @@ class Trial:
                 for name in shown:
                     labels[name][steps, rows] = np.broadcast_to(shown[name], count)[rows]
             shown = dict(episodes.view.labels)
+            if undeclared := sorted(shown.keys() - labels.keys()):
+                raise LtlarenaError(
+                    f"The environment shows the label {undeclared[0]!r}, which is not among its "
+                    f"declared_labels(): {', '.join(names)}. Declare it, or correct its spelling."
+                )
         return Trace(colours, labels)
 
     def verdicts(self, trace: Trace) -> np.ndarray:
@@ -147,8 +151,7 @@ def estimate(
     adversary. A run's own settings and seed give its recorded value."""
     if not isinstance(task, LiveTask):
         raise LtlarenaError(f"{task.name} is finite: ltlarena.evaluate scores it exactly.")
-    (rollouts := rollouts or Rollouts()).check()
-    return Trial(task, strategy, rollouts).estimate(stream(seed, 0))
+    return Trial(task, strategy, rollouts or Rollouts()).estimate(stream(seed, 0))
 
 
 def stream(seed: int, purpose: int) -> np.random.Generator:

@@ -5,7 +5,7 @@ import numpy as np
 from ltlarena.evaluation.mdp import best_response
 from ltlarena.network import NetworkStrategy
 from ltlarena.product.arena import Product, build_product
-from ltlarena.strategy import Strategy, table_of
+from ltlarena.strategy import Strategy, checked_memory, table_of
 from ltlarena.task import LiveTask, Task, finite
 
 
@@ -19,7 +19,7 @@ def evaluate(task: Task | LiveTask, strategy: Strategy | NetworkStrategy) -> flo
 
 def induced_mdp(task: Task, strategy: Strategy) -> Product:
     """What is left for the adversary to decide, on the states that the strategy can reach."""
-    return build_product(task, strategy.checked_memory(task), strategy.actions)
+    return build_product(task, checked_memory(strategy, task), strategy.actions)
 
 
 class Judge:

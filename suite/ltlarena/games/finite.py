@@ -60,23 +60,6 @@ class FiniteGame:
         first, last = self.graph.choice_start[state : state + 2]
         return [self.action_names[index] for index in self.action[first:last]]
 
-    def to_arrays(self) -> dict[str, Any]:
-        """What `from_arrays` needs."""
-        names = {"labels": list(map(sorted, self.label_sets)), "actions": self.action_names}
-        arrays = {"label": self.label, "action": self.action, "names": json.dumps(names)}
-        return self.graph._asdict() | arrays
-
-    @classmethod
-    def from_arrays(cls, arrays: Mapping[str, Any]) -> FiniteGame:
-        names = json.loads(str(arrays["names"]))
-        return cls(
-            Graph(*(arrays[name] for name in Graph._fields)),
-            arrays["label"],
-            tuple(map(frozenset, names["labels"])),
-            arrays["action"],
-            tuple(names["actions"]),
-        )
-
     def _check_shapes(self) -> None:
         graph = self.graph
         if not (
@@ -123,3 +106,21 @@ class FiniteGame:
                     "Give one of these states a set of labels, which may be empty."
                 )
             half = leads_on
+
+
+def game_to_arrays(game: FiniteGame) -> dict[str, Any]:
+    """What `game_from_arrays` needs."""
+    names = {"labels": list(map(sorted, game.label_sets)), "actions": game.action_names}
+    arrays = {"label": game.label, "action": game.action, "names": json.dumps(names)}
+    return game.graph._asdict() | arrays
+
+
+def game_from_arrays(arrays: Mapping[str, Any]) -> FiniteGame:
+    names = json.loads(str(arrays["names"]))
+    return FiniteGame(
+        Graph(*(arrays[name] for name in Graph._fields)),
+        arrays["label"],
+        tuple(map(frozenset, names["labels"])),
+        arrays["action"],
+        tuple(names["actions"]),
+    )

@@ -100,25 +100,26 @@ class LiveEnvironment(Environment, ABC):
         only if it is equal. By default any edit of the code makes another game."""
         return [source_digest(type(self)), dataclasses.asdict(self)]
 
-    def check_spaces(self) -> None:
-        """Refuse spaces that the live product cannot turn into vectors."""
-        from gymnasium.spaces import Box, Discrete
-
-        seen, *actions = self.spaces()
-        if not isinstance(seen, Box) or len(seen.shape) != 1:
-            raise LtlarenaError(f"The observations are {seen}. They must be a Box with one axis.")
-        for space in actions[: 1 if actions[1] is None else 2]:
-            box = isinstance(space, Box) and len(space.shape) == 1 and space.is_bounded()
-            if not (box and np.all(space.low < space.high)) and not (  # type: ignore[union-attr]
-                isinstance(space, Discrete) and space.start == 0
-            ):
-                raise LtlarenaError(
-                    f"The actions are {space}. They must be Discrete from 0, or a Box with one "
-                    "axis and finite bounds that differ."
-                )
-
     def draw(self, axes: Axes, trail: np.ndarray) -> None:
         """Draw the last of the states that one episode has gone through."""
         seen = np.asarray(self.observe(trail).observation)[:, :10]
         axes.plot(seen, lw=1.2, marker="o", ms=4, markevery=[-1])
         axes.set_xlabel("the observation, move by move")
+
+
+def check_spaces(spaces: Spaces) -> None:
+    """Refuse spaces that the live product cannot turn into vectors."""
+    from gymnasium.spaces import Box, Discrete
+
+    seen, *actions = spaces
+    if not isinstance(seen, Box) or len(seen.shape) != 1:
+        raise LtlarenaError(f"The observations are {seen}. They must be a Box with one axis.")
+    for space in actions[: 1 if actions[1] is None else 2]:
+        box = isinstance(space, Box) and len(space.shape) == 1 and space.is_bounded()
+        if not (box and np.all(space.low < space.high)) and not (  # type: ignore[union-attr]
+            isinstance(space, Discrete) and space.start == 0
+        ):
+            raise LtlarenaError(
+                f"The actions are {space}. They must be Discrete from 0, or a Box with one "
+                "axis and finite bounds that differ."
+            )

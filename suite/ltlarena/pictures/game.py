@@ -11,7 +11,7 @@ from ltlarena.games.graph import Player
 from ltlarena.pictures.canvas import MUTED, encode, figure, shorten
 from ltlarena.pictures.graph import draw_graph
 from ltlarena.product.arena import Product
-from ltlarena.strategy import Strategy
+from ltlarena.strategy import Strategy, checked_memory
 from ltlarena.task import LiveTask, Task
 
 _MOST_PANELS, _MOVES_WATCHED = 6, 200
@@ -59,7 +59,7 @@ class _Panel(NamedTuple):
 def _panels(task: Task, strategy: Strategy, modes: Sequence[str]) -> list[_Panel]:
     """The memories in which the controller has something to decide: the first, then by visits."""
     mdp, game = induced_mdp(task, strategy), task.game
-    memory = strategy.checked_memory(task)
+    memory = checked_memory(strategy, task)
     s, q, m = np.unravel_index(mdp.triple, mdp.shape)
     # Once the automaton is in a sink, what the controller does no longer matters.
     sink = np.all(np.arange(mdp.shape[1]) == task.reading[:, :, 0].T, axis=0)

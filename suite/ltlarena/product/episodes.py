@@ -13,7 +13,7 @@ from ltlarena.games.live import Policy
 from ltlarena.reduction import END
 
 if TYPE_CHECKING:
-    from ltlarena.product.live import LiveSimulator
+    from ltlarena.product.encoding import Encoding
 
 MOST_HALF_MOVES = 1000
 
@@ -45,12 +45,13 @@ class Episodes:
     """
 
     def __init__(
-        self, simulator: LiveSimulator, count: int, rng: np.random.Generator, horizon: int
+        self, encoding: Encoding, count: int, rng: np.random.Generator, horizon: int
     ) -> None:
-        self.simulator, self.rng, self.horizon = simulator, rng, horizon
+        self._encoding, self.rng, self.horizon = encoding, rng, horizon
+        self.action_spaces, self.turn = encoding.action_spaces, encoding.turn
         self.state, self.mode, self.age, self._idle = np.zeros((4, count), np.int64)
-        self.states = np.array(simulator._rules.initial(count, rng))
-        tables = simulator.tables
+        self.states = np.array(encoding.rules.initial(count, rng))
+        tables = encoding.tables
         # A last outcome that changes nothing serves the moves that read no label.
         self._end = np.r_[tables.next_mode == END, False]
         self._reward = np.r_[tables.reward, 0.0]
@@ -62,7 +63,7 @@ class Episodes:
     def step(self, controller: np.ndarray, adversary: np.ndarray | None = None) -> Moved:
         """Make a move in every copy, with its row of the actions of the player whose turn it is.
         Copies whose episodes are over start again."""
-        simulator, tables = self.simulator, self.simulator.tables
+        encoding, tables = self._encoding, self._encoding.tables
         actions = controller, np.zeros_like(self.player) if adversary is None else adversary
         turns = [self.player == 0, self.player == 1]
         read = ~np.full(len(self.player), self.view.half_move, bool)
@@ -70,12 +71,12 @@ class Episodes:
             self._check(actions[player], turns[player], player)
         mode = self.mode
         if len(tables.move_target):
-            move = simulator._chosen_moves(controller, mode)
+            move = encoding.chosen_moves(controller, mode)
             if (leaving := turns[0] & (move >= 0)).any():
                 mode = mode.copy()
                 mode[leaving] = tables.move_target[(tables.move_start[mode] + move)[leaving]]
                 turns[0], read = turns[0] & ~leaving, read & ~leaving
-        state, colour = simulator._reading[self.state, self._letters].T
+        state, colour = encoding.reading[self.state, self._letters].T
         drawn = draw_entries(self._before, tables.start, mode * tables.colours + colour, self.rng)
         outcome = np.where(read, drawn, -1)
         self.state = np.where(read, state, self.state)
@@ -89,8 +90,8 @@ class Episodes:
         states = self.states.copy()
         for player in _PLAYERS:
             if len(rows := turns[player].nonzero()[0]):
-                own = simulator._to_game(actions[player][rows], player)
-                states[rows] = simulator._rules.step(states[rows], player, own, self.rng)
+                own = encoding.to_game(actions[player][rows], player)
+                states[rows] = encoding.rules.step(states[rows], player, own, self.rng)
         self.states = states
         self._look()
         after, end = self.observation, self._end[outcome]
@@ -103,7 +104,7 @@ class Episodes:
     def restart(self, rows: np.ndarray | slice = slice(None)) -> None:
         """Begin new episodes in some copies."""
         self.states = self.states.copy()
-        self.states[rows] = self.simulator._rules.restart(self.states[rows], self.rng)
+        self.states[rows] = self._encoding.rules.restart(self.states[rows], self.rng)
         for name in _COUNTERS:
             getattr(self, name)[rows] = 0
         self._look()
@@ -111,8 +112,8 @@ class Episodes:
     def scripted(self, policy: Policy | None, player: Player) -> np.ndarray:
         """The actions of a script that plays the game alone, or with None random ones."""
         if policy is None:
-            return self.simulator.random_actions(self.observation, player, self.rng)
-        return self.simulator._from_game(policy(self.view.observation, self.rng), player)
+            return self._encoding.random_actions(self.observation, player, self.rng)
+        return self._encoding.from_game(policy(self.view.observation, self.rng), player)
 
     def save(self) -> dict[str, Any]:
         """What `restore` needs. States that are objects cannot be stored: those start again."""
@@ -126,19 +127,19 @@ class Episodes:
         self._look()
 
     def _look(self) -> None:
-        simulator = self.simulator
-        self.view = view = simulator._rules.observe(self.states)
-        self._letters = simulator._letters(view)
+        encoding = self._encoding
+        self.view = view = encoding.rules.observe(self.states)
+        self._letters = encoding.letters(view)
         self.player = np.full(len(self.states), view.player, np.int64)
-        self.observation = simulator._encode(view, self._letters, self.state, self.mode)
+        self.observation = encoding.encode(view, self._letters, self.state, self.mode)
 
     def _check(self, actions: np.ndarray, turn: np.ndarray, player: Player) -> None:
         if not len(own := actions[turn]):
             return
-        if self.simulator.action_spaces[player].shape:
+        if self.action_spaces[player].shape:
             legal = np.isfinite(own).all(axis=1)
         else:
-            mask = self.observation[turn, self.simulator.turn + 1 :]
+            mask = self.observation[turn, self.turn + 1 :]
             legal = (mask * (own[:, None] == np.arange(mask.shape[1]))).any(axis=1)
         if not legal.all():
             raise LtlarenaError(

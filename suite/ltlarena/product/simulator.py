@@ -9,6 +9,7 @@ import numpy as np
 
 from ltlarena.errors import LtlarenaError
 from ltlarena.games.graph import Player
+from ltlarena.games.live import Policy
 from ltlarena.product.arena import Product, build_product
 from ltlarena.product.sampler import Sampler, build_sampler, sample
 from ltlarena.reduction import END, Memory, ReductionTables
@@ -121,6 +122,11 @@ class Simulator:
                 actions = np.diff(graph.choice_start)
                 self._game = GameSimulator(sampler, graph.owner, actions, label)
             return self._game
+
+
+def scripted_adversary(simulator: Simulator) -> Policy | None:
+    task = simulator._task
+    return task.script.adversary if isinstance(task, LiveTask) else None
 
 
 def kind_of(task: Task | LiveTask) -> str:

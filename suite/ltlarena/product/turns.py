@@ -42,8 +42,7 @@ class Turns:
         self._reward, self._discount, self._waited = np.zeros((3, 2, count))
         self._seen = np.zeros((2, count, size), np.float32)
         self._controller, self._adversary = (
-            np.zeros((count, *space.shape), space.dtype)
-            for space in episodes.simulator.action_spaces
+            np.zeros((count, *space.shape), space.dtype) for space in episodes.action_spaces
         )
 
     def step(
@@ -62,7 +61,7 @@ class Turns:
         self._reward += self._discount * moved.reward
         self._discount *= moved.discount
         self._waited += moved.read
-        back = moved.after[:, episodes.simulator.turn] == np.arange(2)[:, None]
+        back = moved.after[:, episodes.turn] == np.arange(2)[:, None]
         closing = self._open & (back | moved.end | moved.cut)
         self._open &= ~closing
         closed = {}

@@ -19,7 +19,7 @@ from ltlarena.ranking import statistics as stat
 from ltlarena.ranking.board import Contest, League
 from ltlarena.ranking.entrants import Ground
 from ltlarena.ranking.figures import Style, band
-from ltlarena.runs.record import TASK_PICTURE
+from ltlarena.runs.record import TASK_PICTURE, task_file
 
 _PNG = b"\x89PNG\r\n\x1a\n"
 _LARGEST_PICTURE = 2**20
@@ -71,7 +71,7 @@ def page(leagues: Sequence[League], styles: dict[str, Style]) -> str:
 
 
 def _picture(contest: Contest) -> str | None:
-    with contextlib.suppress(OSError), contest.example.shared(TASK_PICTURE).open("rb") as file:
+    with contextlib.suppress(OSError), task_file(contest.example, TASK_PICTURE).open("rb") as file:
         data = file.read(_LARGEST_PICTURE + 1)
         if data.startswith(_PNG) and len(data) <= _LARGEST_PICTURE:
             return base64.b64encode(data).decode()

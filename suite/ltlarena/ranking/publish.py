@@ -30,8 +30,9 @@ def add_runs(runs: Sequence[Run], board: Path) -> int:
             raise LtlarenaError(f"Nothing was added. {run.folder}: {error}") from error
     for folder, run in new.items():
         for name in (record.TASK, record.TASK_PICTURE):
-            if run.shared(name).is_file() and not (folder.parents[1] / name).exists():
-                write_atomically(folder.parents[1] / name, run.shared(name).read_bytes())
+            source, target = record.task_file(run, name), folder.parents[1] / name
+            if source.is_file() and not target.exists():
+                write_atomically(target, source.read_bytes())
         config = run.record["config"] | {"store": "runs", "out": None, "tracker": {"name": None}}
         public = run.record | _without_folders({"config": config, "command": run.record["command"]})
         strategy = (run.folder / record.STRATEGY).read_bytes()

@@ -5,7 +5,7 @@ import hashlib
 from ltlarena.errors import LimitError, LtlarenaError
 from ltlarena.evaluation.optimum import solve
 from ltlarena.evaluation.worst_case import evaluate
-from ltlarena.runs.record import TASK, Run
+from ltlarena.runs.record import TASK, Run, task_file
 from ltlarena.task import LiveTask, Task
 
 TOLERANCE = 1e-9
@@ -47,7 +47,7 @@ class Verifier:
             raise LtlarenaError(f"the record claims the optimum {claimed}, but that is {found}")
 
     def _task(self, run: Run) -> tuple[Task | LiveTask, float | None]:
-        path = run.shared(TASK)
+        path = task_file(run, TASK)
         key = hashlib.sha256(path.read_bytes() if path.is_file() else b"").digest()
         if key not in self._tasks:
             task = run.task()

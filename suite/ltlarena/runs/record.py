@@ -41,17 +41,12 @@ class Run:
         played from it."""
         from ltlarena.task import Task
 
-        return Task.load(self.shared(TASK))
-
-    def shared(self, name: str) -> Path:
-        """A file that describes the task. On a leaderboard, a task's runs keep one copy above."""
-        places = [folder / name for folder in (self.folder, *self.folder.absolute().parents[:2])]
-        return next((path for path in places if path.is_file()), places[0])
+        return Task.load(task_file(self, TASK))
 
 
 def load_run(folder: str | Path) -> Run:
     """Read and check the record in a run's folder."""
-    folder = Path(folder)
+    folder = Path(folder).expanduser()
     path = folder if folder.name == RESULT else folder / RESULT
     try:
         record = json.loads(read_text(path))
@@ -124,3 +119,9 @@ def _problem(record: dict[str, Any]) -> str | None:
     ):
         return "its value is above its optimum"
     return None
+
+
+def task_file(run: Run, name: str) -> Path:
+    """A file that describes the task. On a leaderboard, a task's runs keep one copy above."""
+    places = [folder / name for folder in (run.folder, *run.folder.absolute().parents[:2])]
+    return next((path for path in places if path.is_file()), places[0])

@@ -52,7 +52,6 @@ def check(config: Config) -> None:
         "cores": (1, 4096),
     }
     check_bounds(config, bounds)
-    config.rollouts.check()
     if config.ltl is not None and config.hoa is not None:
         raise LtlarenaError("Both ltl and hoa are given. Give the formula or the automaton.")
 

@@ -30,7 +30,7 @@ class Scorer:
         if not last:
             return trial.estimate(stream(self._seed, 0), episodes=settings.curve_episodes).value
         scripted, trained = trial.estimate(stream(self._seed, 0)), None
-        if trial.simulator.has_adversary and settings.adversary_episodes:
+        if trial.encoding.has_adversary and settings.adversary_episodes:
             adversary = train_adversary(trial, stream(self._seed, 1))
             trained = trial.estimate(stream(self._seed, 2), adversary)
         script = self._task.script
@@ -39,11 +39,12 @@ class Scorer:
             "protocol": dataclasses.asdict(settings)
             | {
                 "rule": "task" if script.verdict else "colours",
-                "adversary": opponent if trial.simulator.has_adversary else "none",
+                "adversary": opponent if trial.encoding.has_adversary else "none",
             },
             "interval": [scripted.low, scripted.high],
             "by_colour": scripted.by_colour,
-            "trained": trained and {"value": trained.value, "interval": [*trained[1:3]]},
+            "trained": trained
+            and {"value": trained.value, "interval": [trained.low, trained.high]},
             "lower": trained and min(scripted.value, trained.value),
         }
         return scripted.value

@@ -9,7 +9,7 @@ import shutil
 import tempfile
 import time
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from ltlarena.errors import LimitError, LtlarenaError, describe, warn
@@ -100,40 +100,37 @@ class Store:
 
     def references(self, job: Job) -> dict[str, float]:
         """The scores of a live task's scripted and random controllers."""
-        assert isinstance(job.task, LiveTask)
-        code = [job.fingerprints[part] for part in ("core", "env")]
-        settings = job.task.script.formula, dataclasses.asdict(job.config.rollouts)
-        path = (
-            self.root
-            / ".cache"
-            / f"references-{digest(job.task.fingerprint, code, settings)[:32]}.json"
-        )
-        with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
-            if (cached := json.loads(path.read_bytes()))["format"] == _CACHE_FORMAT:
-                return {name: float(cached[name]) for name in references(job.task)}
-        scores = reference_scores(job.task, job.config.rollouts)
-        with contextlib.suppress(OSError):
-            write_atomically(path, json.dumps({"format": _CACHE_FORMAT} | scores).encode())
-        return scores
+        task, rollouts = job.task, job.config.rollouts
+        assert isinstance(task, LiveTask)
+        settings = job.fingerprints["env"], task.script.formula, dataclasses.asdict(rollouts)
+        key = digest(task.fingerprint, settings)
+        return self._cached(key, references(task), lambda: reference_scores(task, rollouts))
 
     def optimum(self, task: Task, limit: int) -> tuple[float | None, str | None]:
         """The task's optimum, or None and a note that says why."""
-        path = self.root / ".cache" / f"optimum-{digest(task.fingerprint, core_digest())[:32]}.json"
-        with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
-            cached = json.loads(path.read_bytes())
-            if cached["format"] == _CACHE_FORMAT and 0 <= cached["optimum"] <= 1:
-                return cached["optimum"], None
         try:
-            optimum = solve(task, limit).optimum
+            found = self._cached(
+                task.fingerprint, ["optimum"], lambda: {"optimum": solve(task, limit).optimum}
+            )
         except LimitError as error:
             return None, f"The optimum of {task.name} is not computed. {error} See solve_up_to."
         except CertificateError as error:
             return None, f"The optimum of {task.name} is unknown. {error}"
+        return found["optimum"], None
+
+    def _cached(
+        self, key: str, names: Sequence[str], compute: Callable[[], dict[str, float]]
+    ) -> dict[str, float]:
+        """Some named probabilities, from the cache if it has them whole."""
+        path = self.root / ".cache" / f"{digest(key, core_digest())[:32]}.json"
+        with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+            cached = json.loads(path.read_bytes())
+            if cached["format"] == _CACHE_FORMAT and all(0 <= cached[name] <= 1 for name in names):
+                return {name: float(cached[name]) for name in names}
+        found = compute()
         with contextlib.suppress(OSError):
-            write_atomically(
-                path, json.dumps({"format": _CACHE_FORMAT, "optimum": optimum}).encode()
-            )
-        return optimum, None
+            write_atomically(path, json.dumps({"format": _CACHE_FORMAT} | found).encode())
+        return found
 
     def _snapshot(self, job: Job, seed: int) -> Path:
         return self.root / ".unfinished" / f"{job.identity(seed)[:32]}.npz"

@@ -10,7 +10,7 @@ _MOST_SWEEPS = 400
 _DISCOUNT = 1 - 1e-7
 
 
-def estimate(graph: Graph, goal: np.ndarray, open_: np.ndarray) -> np.ndarray:
+def guess_values(graph: Graph, goal: np.ndarray, open_: np.ndarray) -> np.ndarray:
     """Roughly the controller's chance of reaching `goal` from the states `open_`."""
     value = goal.astype(np.float64)
     _sweep(graph, np.flatnonzero(open_), value)
