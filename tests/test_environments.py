@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import gymnasium
+import numpy as np
 import pytest
 
 import ltlarena
@@ -181,6 +183,47 @@ def test_a_label_out_of_reach_is_a_warning(cli):
     assert (
         outcome.last == "optimum: 0.000000" and "No reachable state has the label a" in outcome.err
     )
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [set, iter, lambda names: {name: name in names for name in "ab"}],
+    ids=["set", "iterator", "truth values"],
+)
+def test_only_the_labels_that_hold_are_read(spell):
+    class Loop(RuleEnvironment):
+        def initial(self):
+            return 0
+
+        def labels(self, state):
+            return spell(["a"])
+
+        def moves(self, state):
+            return {"stay": {state: 1}}
+
+    class Lake(ltlarena.LabelledEnvironment):
+        def make(self):
+            return gymnasium.make("FrozenLake-v1")
+
+        def declared_labels(self):
+            return {"a", "b"}
+
+        def labels(self, observation, info):
+            return spell(["a"])
+
+    assert Loop().game().label_sets == ({"a"},)
+    labels = Lake().observe(Lake().initial(1, np.random.default_rng(0))).labels
+    assert {name for name in labels if labels[name][0]} == {"a"}
+
+
+def test_a_tables_labels_as_a_mapping(refused):
+    def table(labels):
+        path = write("t.yaml", f"s: {{labels: {labels}, moves: {{go: s}}}}")
+        return "env=table", f"env.path={path}", "ltl=G a"
+
+    assert ltlarena.load_task(*table("{a, b}")).game.label_sets == ({"a", "b"},)
+    assert ltlarena.load_task(*table("{a: true, b: false}")).game.label_sets == ({"a"},)
+    assert "as a list" in refused("solve", *table("{a: 1, b: 0}"))
 
 
 def test_an_endless_game_is_refused(monkeypatch):

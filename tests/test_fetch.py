@@ -122,3 +122,4 @@ def test_training_needs_no_opengl():
     done = subprocess.run([*LTLARENA, *words, *BRIEF], env=blind, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "Cannot draw the arm without OpenGL" in records()[0]["notes"][0]
+    assert "warning: Pictures are missing" in done.stderr

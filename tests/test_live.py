@@ -138,3 +138,12 @@ def test_time_must_pass():
 
     with pytest.raises(LtlarenaError, match="time stands still"):
         ltlarena.estimate(live_task(Frozen()), "random", ltlarena.Rollouts(episodes=1))
+
+
+def test_a_misspelt_label_is_not_taken_for_false():
+    class Misspelt(Detour):
+        def observe(self, states):
+            return super().observe(states)._replace(labels={"C1": True})
+
+    with pytest.raises(LtlarenaError, match="the label 'C1', which is not among"):
+        ltlarena.estimate(live_task(Misspelt()), "random", ltlarena.Rollouts(episodes=1))

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ltlarena import LimitError, LtlarenaError, read_text, warn
 from ltlarena_plugins.environments.maps import Cell, Map
@@ -92,31 +92,47 @@ def _cut(lines: list[_Line], separator: str | None) -> list[_Row]:
 
 def _without_comments(rows: list[_Row], annotated: set[int], source: str) -> list[_Row]:
     """Drop remarks that begin with #. As that is also an obstacle, never drop a row in silence."""
-    sure = [row for row in rows if not row.cells[0].startswith("#") or "." in row.cells]
-    if not sure:
+    if not (sure := [row for row in rows if _is_surely_row(row.cells)]):
         return rows
     width = _width(sure)
     known = {word for row in sure for cell in row.cells[:width] for word in _LABEL.findall(cell)}
     kept = []
     for number, cells in rows:
-        new_words = [word for word in re.findall(r"\w\w+", " ".join(cells)) if word not in known]
-        if not cells[0].startswith("#") or "." in cells:
-            remark = cells[width:] and cells[width].startswith("#") and "." not in cells[width:]
-            worded = re.search(r"\w\w", " ".join(cells[width:]))
-            kept.append(_Row(number, cells[:width] if remark and worded else cells))
-        elif len(cells) == width and cells[0] == "#":
-            if len(new_words) > 1 and not {"", "#"} & set(cells[1:]) and number not in annotated:
-                raise LtlarenaError(
-                    f"{source}, line {number}: {' '.join(cells)!r} could be a comment or a row. "
-                    "Begin a comment with //. If it is a row, end it with // row."
-                )
+        if _is_surely_row(cells):
+            kept.append(_Row(number, cells[:width] if _is_remark(cells[width:]) else cells))
+            continue
+        reading = _reading(cells, width, known)
+        if reading == "either" and number not in annotated:
+            raise LtlarenaError(
+                f"{source}, line {number}: {' '.join(cells)!r} could be a comment or a row. "
+                "Begin a comment with //. If it is a row, end it with // row."
+            )
+        if reading == "likely comment":
+            warn(f"{source}, line {number} is read as a comment. Begin it with // to be sure.")
+        elif reading != "comment":
             kept.append(_Row(number, cells))
-        elif all(map(_cell, cells)):
-            if not new_words and len(cells) > 1:
-                kept.append(_Row(number, cells))
-            else:
-                warn(f"{source}, line {number} is read as a comment. Begin it with // to be sure.")
     return kept
+
+
+def _is_surely_row(cells: list[str]) -> bool:
+    return not cells[0].startswith("#") or "." in cells
+
+
+def _is_remark(tail: list[str]) -> bool:
+    """Whether what follows a full row is # and some words."""
+    return bool(tail and not _is_surely_row(tail) and re.search(r"\w\w", " ".join(tail)))
+
+
+def _reading(
+    cells: list[str], width: int, known: set[str]
+) -> Literal["row", "either", "likely comment", "comment"]:
+    """What a line that begins with # is. Words that are labels nowhere else suggest a comment."""
+    new_words = [word for word in re.findall(r"\w\w+", " ".join(cells)) if word not in known]
+    if len(cells) == width and cells[0] == "#":
+        return "either" if len(new_words) > 1 and not {"", "#"} & set(cells[1:]) else "row"
+    if not all(map(_cell, cells)):
+        return "comment"
+    return "row" if len(cells) > 1 and not new_words else "likely comment"
 
 
 def _without_padding(rows: list[_Row], separator: str | None, source: str) -> list[_Row]:

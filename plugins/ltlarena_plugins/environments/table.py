@@ -55,11 +55,13 @@ class Table(RuleEnvironment):
             )
         if half_move:
             return None
-        return (
-            list(map(str, labels))
-            if isinstance(labels, list | dict)
-            else re.findall(r"[^\s,+]+", str(labels))
-        )
+        if isinstance(labels, dict):  # YAML reads the set {a, b} as {a: null, b: null}
+            if not all(isinstance(holds, bool | None) for holds in labels.values()):
+                raise LtlarenaError(f"In state {state}, write the labels as a list: [a, b].")
+            labels = [name for name, holds in labels.items() if holds is not False]
+        if isinstance(labels, list):
+            return list(map(str, labels))
+        return re.findall(r"[^\s,+]+", str(labels))
 
     def moves(self, state: str) -> Moves:
         moves = self._rows[state].get("moves") or {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from array import array
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -130,11 +130,21 @@ def _checked_owner(owner: Any, state: object) -> int:
     return int(owner)
 
 
+def label_set(labels: object) -> frozenset[str] | None:
+    """The labels that hold, from their names or from {name: whether it holds}; else None."""
+    if isinstance(labels, Mapping):
+        labels = [name for name, holds in labels.items() if holds]
+    if isinstance(labels, str) or not isinstance(labels, Iterable):
+        return None
+    names = list(labels)
+    return frozenset(names) if all(isinstance(name, str) for name in names) else None
+
+
 def _checked_labels(labels: Collection[str] | None, state: object) -> frozenset[str] | None:
     if labels is None:
         return None
-    if isinstance(labels, str) or not all(isinstance(label, str) for label in labels):
+    if (names := label_set(labels)) is None:
         raise LtlarenaError(
             f"State {state} has the labels {labels!r}. Give a set of strings, such as {{'goal'}}."
         )
-    return frozenset(labels)
+    return names

@@ -12,6 +12,7 @@ import numpy as np
 from gymnasium import spaces
 
 from ltlarena.errors import LtlarenaError
+from ltlarena.games.environment import label_set
 from ltlarena.games.graph import Player
 from ltlarena.games.live import LiveEnvironment, Spaces, View
 
@@ -79,10 +80,10 @@ class LabelledEnvironment(LiveEnvironment):
         self, env: gymnasium.Env[Any, Any], observation: Any, info: dict[str, Any], ended: bool
     ) -> _State:
         labels, known = self.labels(observation, info), self.declared_labels()
-        if isinstance(labels, str | None) or not all(label in known for label in labels):
+        if (names := label_set(labels)) is None or not names.issubset(known):
             raise LtlarenaError(
                 f"{type(self).__name__}.labels() gave {labels!r}. It must give a set of those in "
                 f"declared_labels(): {', '.join(sorted(known))}."
             )
         flat = np.array(spaces.flatten(env.observation_space, observation))
-        return _State(env, flat, frozenset(labels), bool(ended))
+        return _State(env, flat, names, bool(ended))

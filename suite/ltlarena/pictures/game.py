@@ -24,6 +24,8 @@ def task_picture(task: Task | LiveTask) -> bytes:
             draw_game(task, axes, {})
         else:
             task.rules.draw(axes, task.rules.initial(1, np.random.default_rng(0)))
+            if axes.axison and axes.get_xticklabels():
+                axes.set_position((0.13, 0.13, 0.82, 0.82))
         return encode(made)
 
 

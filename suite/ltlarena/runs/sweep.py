@@ -103,6 +103,8 @@ class Sweep:
         job, store = slot.job, _store(slot.job)
         if isinstance(event, Finished):
             slot.done[event.seed] = store.add(job, event.seed, event.files)
+            if event.warning:
+                warn(event.warning)
             self._tracking.finished(job.config.tracker, store.root, slot.done[event.seed])
         elif isinstance(event, Failed):
             for seed in event.seeds:

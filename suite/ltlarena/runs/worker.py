@@ -23,8 +23,11 @@ class Progress(NamedTuple):
 
 
 class Finished(NamedTuple):
+    """`warning` is for the driver to show, as nobody may be watching the worker."""
+
     seed: int
     files: dict[str, bytes]
+    warning: str | None
 
 
 class Failed(NamedTuple):
@@ -60,7 +63,7 @@ def execute(job: Job, seeds: Sequence[int], cores: int | None) -> Iterator[Event
     for item in _interleave([work(group) for group in groups], threads):
         if isinstance(item, Trained):
             try:
-                event: Event = Finished(item.seed, packer.files(item))
+                event: Event = packer.pack(item)
             except Exception as error:
                 event = _failure([item.seed], error)
         else:
@@ -111,7 +114,7 @@ class _Packer:
         self.job = job
         self.shared: dict[str, bytes] = {}
 
-    def files(self, trained: Trained) -> dict[str, bytes]:
+    def pack(self, trained: Trained) -> Finished:
         job, config, task = self.job, self.job.config, self.job.task
         value = trained.curve[-1][1]
         if job.optimum is not None and value > job.optimum + TOLERANCE:
@@ -121,13 +124,13 @@ class _Packer:
             )
         if record.TASK not in self.shared:
             self.shared[record.TASK] = task.to_bytes()
-        notes, pictures = list(job.notes), dict[str, bytes]()
+        notes, pictures, warning = list(job.notes), dict[str, bytes](), None
         notes += [f"Resumed from a snapshot at step {step:,}." for step in trained.resumed]
         if config.pictures:
             try:
                 self._draw(trained, pictures)
             except Exception as error:  # an environment's drawing must not cost a result
-                notes.append(f"Pictures are missing: {describe(error)}")
+                notes.append(warning := f"Pictures are missing: {describe(error)}")
         result = {
             "format": record.FORMAT,
             "id": job.identity(trained.seed),
@@ -158,7 +161,7 @@ class _Packer:
         if trained.estimate:
             result["estimate"] = trained.estimate | {"references": job.references}
         own = {record.RESULT: record.dump(result), record.STRATEGY: trained.strategy.to_bytes()}
-        return self.shared | pictures | own
+        return Finished(trained.seed, self.shared | pictures | own, warning)
 
     def _draw(self, trained: Trained, pictures: dict[str, bytes]) -> None:
         from ltlarena.pictures.curve import curve_picture
