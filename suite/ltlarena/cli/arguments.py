@@ -31,7 +31,7 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def parse(argv: Sequence[str]) -> argparse.Namespace:
+def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ltlarena",
         description="Learn controllers for LTL tasks against an adversary, and score them exactly.",
@@ -83,7 +83,11 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     _add_leaderboard(
         commands.add_parser("leaderboard", help="compare methods: build, add or verify")
     )
+    return parser
 
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = build_parser()
     if not argv:
         parser.print_help()
         parser.exit(2)

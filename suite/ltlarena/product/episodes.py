@@ -41,7 +41,8 @@ class Episodes:
     """Copies of the product. `observation` and `player` have a row for each, as do the game's
     `states` and `view`, the automaton's `state`, the `mode`, and the steps so far in `age`.
 
-    An episode is cut at the controller's first turn after `horizon` steps, or at twice that many.
+    `LiveSimulator.episodes` makes them. An episode is cut at the controller's first turn after
+    `horizon` steps, or at twice that many.
     """
 
     def __init__(
