@@ -11,10 +11,7 @@ import tempfile
 from pathlib import Path
 
 from ltlarena.runs.ray_cluster import LOOPBACK_ONLY
-from support import (
-    wait_for,
-    write,
-)
+from support import wait_for, write
 
 # Ray takes 127.0.0.1 to mean "find my address", but leaves other loopback addresses alone.
 HEAD, WORKER = "127.0.0.2", "127.0.0.3"
@@ -24,12 +21,8 @@ class Cluster:
     """Real Ray nodes on loopback. The head has no CPU, so every job runs on a worker node."""
 
     def __init__(self, stack):
-        self.stack, self.folder = (
-            stack,
-            stack.enter_context(
-                tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True)
-            ),
-        )
+        folder = tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True)
+        self.stack, self.folder = stack, stack.enter_context(folder)
         write(f"{self.folder}/ray_bootstrap_config.yaml", "{}")
         self.environment = (
             os.environ | LOOPBACK_ONLY | {"HOME": self.folder, "RAY_AUTH_MODE": "disabled"}
